@@ -1,0 +1,28 @@
+PYTHON ?= python3
+DEMO := .venv/demo
+TEST := .venv/test
+
+.PHONY: demo test clean
+
+demo: $(DEMO)/installed
+	$(DEMO)/bin/onsite demo $(if $(PORT),--port $(PORT))
+
+test: $(TEST)/installed
+	$(TEST)/bin/ruff check .
+	$(TEST)/bin/ruff format --check .
+	$(TEST)/bin/mypy
+	$(TEST)/bin/lint-imports
+	$(TEST)/bin/pytest -n 2
+
+$(DEMO)/installed: pyproject.toml
+	$(PYTHON) -m venv $(DEMO)
+	$(DEMO)/bin/pip install --quiet --editable .
+	touch $@
+
+$(TEST)/installed: pyproject.toml
+	$(PYTHON) -m venv $(TEST)
+	$(TEST)/bin/pip install --quiet --editable '.[test]'
+	touch $@
+
+clean:
+	rm -rf .venv

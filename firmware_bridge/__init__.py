@@ -1,0 +1,1 @@
+"""Instruments' bytes in, timed blocks of counts out."""

@@ -1,0 +1,56 @@
+"""The unit that every codec, link and store passes on: a run of samples with its own time."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+NS_PER_S = 1_000_000_000
+
+Samples = NDArray[np.int32] | NDArray[np.float32] | NDArray[np.float64]
+
+
+class Clock(IntEnum):
+    """What the digitiser says of its clock. The numbers are stored in surveys."""
+
+    UNKNOWN = 0
+    LOCKED = 1
+    DOUBTFUL = 2
+
+
+@dataclass(frozen=True, order=True, slots=True)
+class Channel:
+    """One component of one sensor, in SEED's terms."""
+
+    network: str
+    station: str
+    location: str
+    code: str
+
+    @property
+    def is_vertical(self) -> bool:
+        return self.code[-1:].upper() in {"Z", "U", "V", "3"}
+
+    def __str__(self) -> str:
+        return f"{self.network}.{self.station}.{self.location}.{self.code}"
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Block:
+    """Evenly spaced samples, as the instrument gave them. Times are nanoseconds UTC."""
+
+    channel: Channel
+    start_ns: int
+    rate_hz: float
+    samples: Samples
+    clock: Clock = Clock.UNKNOWN
+    timing_quality: int | None = None  # the vendor's 0-100 figure, where the format has one
+
+    def time_ns(self, index: int) -> int:
+        return self.start_ns + round(index * NS_PER_S / self.rate_hz)
+
+    @property
+    def end_ns(self) -> int:
+        """When the next block starts if nothing is missing."""
+        return self.time_ns(len(self.samples))

@@ -1,0 +1,1 @@
+"""Plays blocks as an instrument would, for the demo, tests and bench checks."""

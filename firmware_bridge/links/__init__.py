@@ -1,0 +1,1 @@
+"""One module per transport from an instrument."""

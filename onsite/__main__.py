@@ -1,0 +1,3 @@
+from onsite.cli.main import main
+
+main(prog_name="onsite")

@@ -1,0 +1,1 @@
+"""Records to segments, cross-spectra, a dispersion curve and AVS. No I/O."""

@@ -1,0 +1,1 @@
+"""The `onsite` command: one thin module per subcommand."""

@@ -1,0 +1,34 @@
+"""Entry point. Each subcommand is `command` in the module of its name, imported on demand."""
+
+from importlib import import_module
+from typing import Any
+
+import click
+
+from onsite import __version__
+from onsite.errors import OnsiteError
+
+COMMANDS = ("demo", "run", "analyse", "replay", "export")
+
+
+class LazyCommands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"onsite.cli.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except OnsiteError as error:
+            raise click.ClickException(str(error)) from error
+
+
+@click.group(cls=LazyCommands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="onsite")
+def main() -> None:
+    """Record a microtremor array and get its phase velocities and AVS while still on site."""

@@ -1,0 +1,1 @@
+"""Simulated ground and wavefields. No I/O."""

@@ -1,0 +1,1 @@
+"""Users' files in; files for other programs out."""

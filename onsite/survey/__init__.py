@@ -1,0 +1,1 @@
+"""The survey database. All SQL is here."""
