@@ -1,0 +1,155 @@
+"""miniSEED 2 and 3, one block a record.
+
+Records are never merged: the usual readers join any that are within half a sample of each other,
+which hides timing jumps far larger than a small array can bear.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+
+import numpy as np
+from pymseed import (
+    DataEncoding,
+    MiniSEEDError,
+    MS3Record,
+    clibmseed,
+    get_error_messages,
+    nslc2sourceid,
+    sourceid2nslc,
+)
+
+from firmware_bridge.block import Block, Channel, Clock, Samples
+from firmware_bridge.errors import CodecError
+
+_TIME_DOUBTFUL = 0x02  # libmseed gives both versions' flags in version 3's layout
+_CLOCK_LOCKED = 0x04
+_CLOCK_FLAGS = {Clock.UNKNOWN: 0, Clock.LOCKED: _CLOCK_LOCKED, Clock.DOUBTFUL: _TIME_DOUBTFUL}
+_TIMING_QUALITY = "/FDSN/Time/Quality"
+_STEIM2_LIMIT = 2**29  # differences have 30 bits
+_CODE_WIDTHS = {2: (2, 5, 2, 3), 3: (8, 8, 8, 8)}
+_CODE_NAMES = ("network", "station", "location", "channel")
+_HEAD = re.compile(rb"MS\x03|[0-9 \0]{6}[DRQM][ \0].{16}[\0-\x17][\0-\x3b][\0-\x3c]", re.DOTALL)
+
+
+def looks_like(head: bytes) -> bool:
+    """Whether these first bytes (27 are enough) open a record of either version."""
+    return _HEAD.match(head) is not None
+
+
+def decode(data: bytes) -> Iterator[Block]:
+    """One block for each record of samples. Text and empty records are skipped."""
+    view = memoryview(data)
+    offset = 0
+    while offset < len(view):
+        try:
+            record = MS3Record.parse(view[offset:], unpack_data=True)
+            block = _to_block(record)
+        except (MiniSEEDError, ValueError) as error:
+            raise CodecError(_describe_fault(error, offset, len(view))) from error
+        offset += record.reclen
+        if block is not None:
+            yield block
+
+
+def _to_block(record: MS3Record) -> Block | None:
+    # Version 2 has no checksum but Steim's last sample, and libmseed only warns if that is wrong.
+    if any("integrity check" in message for message in get_error_messages()):
+        raise ValueError("its samples fail the Steim integrity check")
+    if record.numsamples == 0 or record.sampletype == "t" or record.samprate == 0:
+        return None
+    if not 0 < record.samprate < math.inf:
+        raise ValueError(f"its sampling rate is {record.samprate}")
+    quality = record.get_extra_header(_TIMING_QUALITY) if record.extralength else None
+    return Block(
+        channel=_channel(record.sourceid),
+        start_ns=record.starttime,
+        rate_hz=record.samprate,
+        samples=record.np_datasamples.copy(),
+        clock=_clock(record.flags),
+        timing_quality=quality if isinstance(quality, int) else None,
+    )
+
+
+def _channel(source_id: str) -> Channel:
+    network, station, location, code = sourceid2nslc(source_id)
+    return Channel(network, station, location, code)
+
+
+def _clock(flags: int) -> Clock:
+    if flags & _TIME_DOUBTFUL:
+        return Clock.DOUBTFUL
+    return Clock.LOCKED if flags & _CLOCK_LOCKED else Clock.UNKNOWN
+
+
+def _describe_fault(error: Exception, offset: int, size: int) -> str:
+    wants_more = isinstance(error, MiniSEEDError) and error.status_code > 0
+    if wants_more or size - offset < clibmseed.MINRECLEN:
+        return (
+            f"truncated miniSEED: the record at byte {offset} stops after {size - offset} bytes. "
+            f"Copy the data again, or keep only the first {offset} bytes"
+        )
+    reason = str(error).partition(" :: ")[0]
+    return f"damaged miniSEED record at byte {offset}: {reason}. Copy the data again"
+
+
+def encode(block: Block, *, record_bytes: int = 512, version: int = 2) -> Iterator[bytes]:
+    """Records holding exactly the block's samples. Version 2 rounds times to the microsecond."""
+    check_codes(block.channel, version)
+    if not 0 < block.rate_hz < math.inf:
+        raise CodecError(f"{block.channel}: a rate of {block.rate_hz} Hz cannot be written")
+    if len(block.samples) == 0:
+        return
+    samples = np.ascontiguousarray(block.samples, block.samples.dtype.newbyteorder("="))
+    try:
+        encoding, sample_type = _lossless_encoding(samples)
+        record = _header(block, record_bytes, version)
+        record.encoding = encoding
+        yield from record.generate(samples, sample_type)
+    except (MiniSEEDError, ValueError, OverflowError) as error:
+        raise CodecError(
+            f"{block.channel} cannot be written as miniSEED {version}: {error}"
+        ) from error
+
+
+def check_codes(channel: Channel, version: int = 2) -> None:
+    """Refuse codes that the format would cut short or garble: two sensors could end up as one."""
+    codes = (channel.network, channel.station, channel.location, channel.code)
+    for name, code, width in zip(_CODE_NAMES, codes, _CODE_WIDTHS[version], strict=True):
+        if len(code) > width:
+            raise CodecError(
+                f"the {name} name {code!r} is too long for miniSEED {version}, which holds "
+                f"{width} characters. Give it a shorter name"
+            )
+        # Version 3 joins a long channel code's band, source and subsource with underscores.
+        if not re.fullmatch(r"[!-~]*", code) or ("_" in code and name != "channel"):
+            raise CodecError(
+                f"the {name} name {code!r} cannot be written in miniSEED, which takes ASCII "
+                "without spaces or underscores. Give it a name of letters and digits"
+            )
+
+
+def _header(block: Block, record_bytes: int, version: int) -> MS3Record:
+    channel = block.channel
+    record = MS3Record(reclen=record_bytes)
+    record.formatversion = version
+    record.sourceid = nslc2sourceid(
+        channel.network, channel.station, channel.location, channel.code
+    )
+    record.starttime = block.start_ns
+    record.samprate = block.rate_hz
+    record.flags = _CLOCK_FLAGS[block.clock]
+    if block.timing_quality is not None:
+        record.set_extra_header(_TIMING_QUALITY, block.timing_quality)
+    return record
+
+
+def _lossless_encoding(samples: Samples) -> tuple[DataEncoding, str]:
+    if samples.dtype == np.float64:
+        return DataEncoding.FLOAT64, "d"
+    if samples.dtype == np.float32:
+        return DataEncoding.FLOAT32, "f"
+    if samples.dtype != np.int32:
+        raise ValueError(f"it has no encoding for {samples.dtype} samples")
+    largest_step = np.abs(np.diff(samples.astype(np.int64))).max(initial=0)
+    return DataEncoding.STEIM2 if largest_step < _STEIM2_LIMIT else DataEncoding.INT32, "i"

@@ -1,0 +1,14 @@
+"""From a source URL to its link. Each module has `open_link(url)` and is imported on demand."""
+
+from importlib import import_module
+
+from firmware_bridge.address import scheme_of
+from firmware_bridge.links.base import Link
+
+MODULES = {"seedlink": "firmware_bridge.links.seedlink"}
+
+
+def open_link(url: str) -> Link:
+    """Check the URL, raising `LinkError`. Nothing is opened until the link's events are read."""
+    link: Link = import_module(MODULES[scheme_of(url, MODULES)]).open_link(url)
+    return link
