@@ -1,0 +1,59 @@
+"""One row per channel: its codes, and a running summary of its blocks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from firmware_bridge.block import Block, Channel
+from onsite.survey import uptime
+from onsite.survey.connection import Connection
+
+_COLUMNS = "id, start_ns, end_ns, longest_block_ns"
+
+
+@dataclass(frozen=True)
+class StoredChannel:
+    id: int
+    start_ns: int
+    end_ns: int
+    longest_block_ns: int
+
+
+def every(connection: Connection) -> dict[Channel, StoredChannel]:
+    rows = connection.rows(f"SELECT network, station, location, code, {_COLUMNS} FROM channels")
+    return {Channel(*row[:4]): StoredChannel(*row[4:]) for row in rows}
+
+
+def find(connection: Connection, channel: Channel) -> StoredChannel | None:
+    rows = connection.rows(
+        f"SELECT {_COLUMNS} FROM channels WHERE (network, station, location, code) = (?, ?, ?, ?)",
+        _codes(channel),
+    )
+    return StoredChannel(*rows[0]) if rows else None
+
+
+def note_arrival(connection: Connection, blocks: Sequence[Block]) -> int:
+    """Fold blocks of one channel into its summary, and return the channel's id."""
+    latest = max(blocks, key=lambda block: block.end_ns)
+    start_ns = min(block.start_ns for block in blocks)
+    longest_ns = max(block.end_ns - block.start_ns for block in blocks)
+    summary = (int(start_ns), int(latest.end_ns), int(longest_ns), float(latest.rate_hz))
+    channel_id: int = connection.value(
+        """INSERT INTO channels (network, station, location, code, start_ns, end_ns,
+                                 longest_block_ns, rate_hz, clock, boot_id, uptime_s)
+           VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+           ON CONFLICT (network, station, location, code) DO UPDATE SET
+               start_ns = min(start_ns, excluded.start_ns),
+               end_ns = max(end_ns, excluded.end_ns),
+               longest_block_ns = max(longest_block_ns, excluded.longest_block_ns),
+               rate_hz = iif(excluded.end_ns >= end_ns, excluded.rate_hz, rate_hz),
+               clock = iif(excluded.end_ns >= end_ns, excluded.clock, clock),
+               boot_id = excluded.boot_id,
+               uptime_s = excluded.uptime_s
+           RETURNING id""",
+        (*_codes(latest.channel), *summary, int(latest.clock), *uptime.stamp()),
+    )
+    return channel_id
+
+
+def _codes(channel: Channel) -> tuple[str, str, str, str]:
+    return channel.network, channel.station, channel.location, channel.code

@@ -1,0 +1,35 @@
+"""Each site's latest result. It can always be recomputed from the blocks."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from onsite.survey import uptime
+from onsite.survey.connection import Connection
+from onsite.survey.sites import Site
+
+
+@dataclass(frozen=True)
+class StoredResult:
+    document: dict[str, Any]
+    age_s: float
+
+
+class Results:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    def save(self, site: Site, document: dict[str, Any]) -> None:
+        self._connection.rows(
+            "REPLACE INTO results (site_id, document, boot_id, uptime_s) VALUES (?, ?, ?, ?)",
+            (site.id, json.dumps(document, allow_nan=False), *uptime.stamp()),
+        )
+
+    def load(self, site: Site) -> StoredResult | None:
+        rows = self._connection.rows(
+            "SELECT document, boot_id, uptime_s FROM results WHERE site_id = ?", (site.id,)
+        )
+        if not rows:
+            return None
+        [(document, *stamp)] = rows
+        return StoredResult(json.loads(document), uptime.age_s(*stamp))

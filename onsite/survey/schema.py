@@ -1,0 +1,108 @@
+"""The tables, as a list of migrations. Add to the list; never edit a step that has been released."""
+
+import sqlite3
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from sqlite_utils import Database
+
+APPLICATION_ID = int.from_bytes(b"ONST", "big")
+
+
+def create_samples(db: "Database") -> None:
+    db.executescript("""
+        CREATE TABLE channels (
+            id INTEGER PRIMARY KEY,
+            network TEXT NOT NULL,
+            station TEXT NOT NULL,
+            location TEXT NOT NULL,
+            code TEXT NOT NULL,
+            start_ns INTEGER NOT NULL,
+            end_ns INTEGER NOT NULL,
+            longest_block_ns INTEGER NOT NULL,
+            rate_hz REAL NOT NULL,
+            clock INTEGER NOT NULL,
+            boot_id TEXT NOT NULL,
+            uptime_s REAL NOT NULL,
+            UNIQUE (network, station, location, code)
+        );
+        CREATE TABLE blocks (
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            channel_id INTEGER NOT NULL REFERENCES channels,
+            start_ns INTEGER NOT NULL,
+            rate_hz REAL NOT NULL,
+            count INTEGER NOT NULL,
+            clock INTEGER NOT NULL,
+            timing_quality INTEGER,
+            encoding INTEGER NOT NULL,
+            checksum INTEGER NOT NULL,
+            samples BLOB NOT NULL
+        );
+        -- Time comes first, so that a commit rewrites one index page and not one per channel.
+        CREATE INDEX blocks_by_time ON blocks (start_ns, channel_id);
+        CREATE TABLE spans (
+            channel_id INTEGER NOT NULL REFERENCES channels,
+            end_ns INTEGER NOT NULL,
+            start_ns INTEGER NOT NULL,
+            PRIMARY KEY (channel_id, end_ns)
+        ) WITHOUT ROWID;
+        CREATE TABLE cursors (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
+    """)
+
+
+def create_sites(db: "Database") -> None:
+    db.executescript("""
+        CREATE TABLE sites (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE);
+        CREATE TABLE recordings (
+            id INTEGER PRIMARY KEY,
+            site_id INTEGER NOT NULL REFERENCES sites,
+            layout TEXT NOT NULL,
+            is_open INTEGER NOT NULL,
+            not_before_ns INTEGER,
+            has_early_samples INTEGER NOT NULL DEFAULT 0,
+            start_ns INTEGER,
+            end_ns INTEGER
+        );
+        CREATE INDEX recordings_by_site ON recordings (site_id);
+        CREATE UNIQUE INDEX one_open_recording ON recordings (is_open) WHERE is_open;
+        CREATE TABLE results (
+            site_id INTEGER PRIMARY KEY REFERENCES sites,
+            boot_id TEXT NOT NULL,
+            uptime_s REAL NOT NULL,
+            document TEXT NOT NULL
+        );
+    """)
+
+
+def create_health(db: "Database") -> None:
+    db.executescript("""
+        CREATE TABLE heartbeats (
+            process TEXT PRIMARY KEY,
+            detail TEXT NOT NULL,
+            boot_id TEXT NOT NULL,
+            uptime_s REAL NOT NULL
+        ) WITHOUT ROWID;
+        CREATE TABLE sources (
+            position INTEGER PRIMARY KEY,
+            url TEXT NOT NULL,
+            connected INTEGER NOT NULL,
+            detail TEXT NOT NULL
+        );
+    """)
+
+
+# A file's version (`PRAGMA user_version`) is the number of steps that it has been through.
+MIGRATIONS = [create_samples, create_sites, create_health]
+
+
+def migrate(connection: sqlite3.Connection) -> None:
+    """Apply the missing steps, inside the caller's transaction."""
+    # Imported late: sqlite-utils loads pandas if it finds it, which the recorder cannot afford.
+    from sqlite_utils import Database, Migrations
+
+    migrations = Migrations("onsite")
+    for step in MIGRATIONS:
+        migrations()(step)
+    migrations.apply(Database(connection, execute_plugins=False))
+    connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+    connection.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")

@@ -1,0 +1,170 @@
+"""Sites and their recordings. A recording is an array layout over a span of instrument time."""
+
+import json
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from firmware_bridge.block import NS_PER_S, Block
+from onsite.array.layout import Layout, Sensor
+from onsite.errors import InputError
+from onsite.survey import channels, spans
+from onsite.survey.connection import Connection
+
+MAX_NAME_CHARACTERS = 100
+
+_RECORDINGS = "SELECT id, site_id, layout, is_open, start_ns, end_ns FROM recordings"
+
+
+@dataclass(frozen=True)
+class Site:
+    id: int
+    name: str
+
+
+@dataclass(frozen=True)
+class Recording:
+    """Only samples from `start_ns` up to, but not at, `end_ns` belong to it."""
+
+    id: int
+    site_id: int
+    layout: Layout
+    start_ns: int | None  # None until a sample has come
+    end_ns: int | None  # None while it is open
+
+
+class Sites:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    def all(self) -> list[Site]:
+        return self._select("ORDER BY id")
+
+    def find(self, name: str) -> Site | None:
+        found = self._select("WHERE name = ?", name) if _is_valid_name(name) else []
+        return found[0] if found else None
+
+    def current(self) -> Site | None:
+        """The site being recorded."""
+        found = self._select("WHERE id = (SELECT site_id FROM recordings WHERE is_open)")
+        return found[0] if found else None
+
+    def recordings(self, site: Site) -> list[Recording]:
+        rows = self._connection.rows(f"{_RECORDINGS} WHERE site_id = ? ORDER BY id", (site.id,))
+        return [_recording(*row) for row in rows]
+
+    def seconds(self, site: Site) -> float:
+        """Time for which every sensor has vertical samples, summed over the site's recordings."""
+        return sum(self._common_ns(recording) for recording in self.recordings(site)) / NS_PER_S
+
+    def record(self, name: str, layout: Layout) -> Site:
+        """Record this site from the next sample on, or carry on if it is being recorded."""
+        check_name(name)
+        with self._connection.transaction():
+            site = self.find(name) or self._add(name)
+            self._check_same_layout(site, layout)
+            if site != self.current():
+                self.stop()
+                self._open(site, layout)
+        return site
+
+    def stop(self) -> None:
+        """Close the open recording, if there is one, at its last sample."""
+        self._connection.rows("UPDATE recordings SET is_open = 0 WHERE is_open")
+
+    def is_getting_only_early_samples(self) -> bool:
+        """Whether all that has come for the open recording is timed before it may start."""
+        sql = "SELECT has_early_samples AND start_ns IS NULL FROM recordings WHERE is_open"
+        return bool(self._connection.value(sql))
+
+    def _select(self, clause: str, *parameters: object) -> list[Site]:
+        rows = self._connection.rows(f"SELECT id, name FROM sites {clause}", parameters)
+        return [Site(*row) for row in rows]
+
+    def _add(self, name: str) -> Site:
+        sql = "INSERT INTO sites (name) VALUES (?) RETURNING id"
+        return Site(self._connection.value(sql, (name,)), name)
+
+    def _check_same_layout(self, site: Site, layout: Layout) -> None:
+        known = [set(recording.layout.sensors) for recording in self.recordings(site)]
+        if known and set(layout.sensors) not in known:
+            raise InputError(
+                f"{self._connection.path} already has site '{site.name}' with a different layout."
+                " Give the layout that it was started with to carry on, or a new site name to"
+                " record with this one."
+            )
+
+    def _open(self, site: Site, layout: Layout) -> None:
+        sensors = json.dumps([asdict(sensor) for sensor in layout.sensors])
+        self._connection.rows(
+            "INSERT INTO recordings (site_id, layout, is_open, not_before_ns) VALUES (?, ?, 1, ?)",
+            (site.id, sensors, self._in_use_until_ns(layout)),
+        )
+
+    def _in_use_until_ns(self, layout: Layout) -> int | None:
+        """The end of all that these sensors have recorded so far, wherever they stood."""
+        stored = channels.every(self._connection)
+        own = [channel for channel in stored if layout.station_of(channel)]
+        ends_ns = [stored[channel].end_ns for channel in own]
+        for row in self._connection.rows(f"{_RECORDINGS} WHERE end_ns IS NOT NULL"):
+            earlier = _recording(*row)
+            if earlier.end_ns is not None and any(map(earlier.layout.station_of, own)):
+                ends_ns.append(earlier.end_ns)
+        return max(ends_ns, default=None)
+
+    def _common_ns(self, recording: Recording) -> int:
+        if recording.start_ns is None:
+            return 0
+        end_ns = spans.LATEST_NS if recording.end_ns is None else recording.end_ns
+        whole = (recording.start_ns, end_ns)
+        covered: dict[str, list[spans.Span]] = {name: [] for name in recording.layout.stations}
+        for channel, stored in channels.every(self._connection).items():
+            if channel.is_vertical and (station := recording.layout.station_of(channel)):
+                covered[station] += spans.stored(self._connection, stored.id, *whole)
+        return spans.common_ns([[whole], *covered.values()])
+
+
+def extend_open_recording(connection: Connection, blocks: Sequence[Block]) -> None:
+    """Widen the open recording to take in new blocks, but never back into an earlier one."""
+    rows = connection.rows("SELECT not_before_ns, start_ns, end_ns FROM recordings WHERE is_open")
+    if not rows or not blocks:
+        return
+    [(not_before_ns, start_ns, end_ns)] = rows
+    floor_ns = spans.EARLIEST_NS if not_before_ns is None else not_before_ns
+    taken = [(max(b.start_ns, floor_ns), b.end_ns) for b in blocks if b.end_ns > floor_ns]
+    if not taken:
+        connection.rows("UPDATE recordings SET has_early_samples = 1 WHERE is_open")
+        return
+    if start_ns is not None:
+        taken.append((start_ns, end_ns))
+    starts_ns, ends_ns = zip(*taken, strict=True)
+    connection.rows(
+        "UPDATE recordings SET start_ns = ?, end_ns = ? WHERE is_open",
+        (int(min(starts_ns)), int(max(ends_ns))),
+    )
+
+
+def check_name(name: str) -> None:
+    if not _is_valid_name(name):
+        raise InputError(
+            f"A site name must be one line of 1 to {MAX_NAME_CHARACTERS} characters, not all"
+            f" spaces. Choose another than {name[:MAX_NAME_CHARACTERS]!r}."
+        )
+
+
+def _is_valid_name(name: str) -> bool:
+    # Controls would garble a terminal; surrogates are bytes that were not text to begin with.
+    return (
+        len(name) <= MAX_NAME_CHARACTERS
+        and bool(name.strip())
+        and not any(unicodedata.category(character) in {"Cc", "Cs"} for character in name)
+    )
+
+
+def _recording(
+    row_id: int, site_id: int, sensors: str, is_open: int, start_ns: Any, end_ns: Any
+) -> Recording:
+    layout = Layout(tuple(Sensor(**sensor) for sensor in json.loads(sensors)))
+    # One that was closed before any sample came has no end of its own, yet must not look open.
+    return Recording(row_id, site_id, layout, start_ns, None if is_open else end_ns or 0)

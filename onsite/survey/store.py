@@ -1,0 +1,39 @@
+"""The survey database, where the recorder, the analyst and the page meet."""
+
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Self
+
+from onsite.survey.blocks import Blocks
+from onsite.survey.connection import Connection, connect
+from onsite.survey.health import HealthBoard
+from onsite.survey.results import Results
+from onsite.survey.sites import Sites
+
+
+class Survey:
+    """An open survey. Any number of processes may have one; each thread needs its own."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self.blocks = Blocks(connection)
+        self.sites = Sites(connection)
+        self.results = Results(connection)
+        self.health = HealthBoard(connection)
+
+    @classmethod
+    def open(cls, path: Path | str, *, create: bool = False) -> Self:
+        return cls(connect(Path(path), create=create))
+
+    def transaction(self) -> AbstractContextManager[None]:
+        """Make several writes one commit."""
+        return self._connection.transaction()
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
