@@ -1,4 +1,4 @@
-"""The tables, as a list of migrations. Add to the list; never edit a step that has been released."""
+"""The tables, as a list of migrations. Add to the list; never edit a released step."""
 
 import sqlite3
 from typing import TYPE_CHECKING

@@ -1,0 +1,79 @@
+"""A supervised process, started again whenever it ends."""
+
+import logging
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+import onsite
+
+FIRST_DELAY_S = 0.25
+LONGEST_DELAY_S = 10.0
+HEALTHY_AFTER_S = 30.0
+
+log = logging.getLogger(__name__)
+
+
+def next_delay_s(delay_s: float, lived_s: float) -> float:
+    """Back off from a child that keeps dying, so that it cannot starve the others."""
+    if lived_s >= HEALTHY_AFTER_S:
+        return FIRST_DELAY_S
+    return min(max(2 * delay_s, FIRST_DELAY_S), LONGEST_DELAY_S)
+
+
+class Child:
+    def __init__(self, name: str, module: str, arguments: Sequence[str]) -> None:
+        self._name = name
+        self._command = [*_python(), "-m", "onsite.daemon.tether", module, *arguments]
+        self._process: subprocess.Popen[bytes] | None = None
+        self._start_at_s = time.monotonic()
+        self._delay_s = 0.0
+
+    def keep_running(self) -> None:
+        """Call this often. It never waits."""
+        if self._process is None:
+            if time.monotonic() >= self._start_at_s:
+                self._start()
+        elif (status := self._process.poll()) is not None:
+            self._release()
+            how = f"was killed by signal {-status}" if status < 0 else f"ended with status {status}"
+            self._plan_restart(how)
+
+    def ask_to_stop(self) -> None:
+        if self._process is not None:
+            self._process.terminate()
+
+    def wait_or_kill(self, deadline_s: float) -> None:
+        if self._process is None:
+            return
+        try:
+            self._process.wait(max(deadline_s - time.monotonic(), 0))
+        except subprocess.TimeoutExpired:
+            log.warning("The %s did not stop when asked, and was killed.", self._name)
+            self._process.kill()
+        self._release()
+
+    def _start(self) -> None:
+        try:
+            self._process = subprocess.Popen(self._command, stdin=subprocess.PIPE)
+        except OSError as error:
+            self._plan_restart(f"could not be started ({error.strerror})")
+
+    def _release(self) -> None:
+        if self._process is not None:
+            self._process.communicate()  # closes the tether and reaps the process
+        self._process = None
+
+    def _plan_restart(self, how: str) -> None:
+        now_s = time.monotonic()
+        self._delay_s = next_delay_s(self._delay_s, lived_s=now_s - self._start_at_s)
+        self._start_at_s = now_s + self._delay_s
+        log.warning("The %s %s. Starting it again in %g s.", self._name, how, self._delay_s)
+
+
+def _python() -> list[str]:
+    # -P keeps a user's own `webui.py` in the working folder from being run in place of ours.
+    is_in_checkout = Path(onsite.__file__).resolve().parents[1] == Path.cwd()
+    return [sys.executable] if is_in_checkout else [sys.executable, "-P"]

@@ -1,0 +1,65 @@
+"""One thread per source, so that a stalled or failing one never holds up another."""
+
+import logging
+import threading
+from collections.abc import Mapping
+from queue import Queue
+
+from firmware_bridge.block import Block
+from firmware_bridge.links.base import Delivery, Link, LinkState
+from onsite.errors import InputError, OnsiteError
+from onsite.survey.blocks import check_storable
+
+REOPEN_AFTER_S = 2.0
+
+Event = tuple[str, Delivery | LinkState]  # with the URL of its source
+
+log = logging.getLogger(__name__)
+
+
+class Receiver(threading.Thread):
+    """Passes a link's events to the writer. When the queue is full it waits, and drops nothing."""
+
+    def __init__(
+        self,
+        url: str,
+        link: Link,
+        cursors: Mapping[str, str],
+        queue: Queue[Event],
+        stop: threading.Event,
+    ) -> None:
+        super().__init__(name=url, daemon=True)
+        self._url = url
+        self._link = link
+        self._cursors = dict(cursors)
+        self._queue = queue
+        self._stopping = stop
+
+    def run(self) -> None:
+        while not self._stopping.is_set():
+            try:
+                self._receive()
+                detail = "stopped"
+            except OnsiteError as error:
+                detail = str(error)
+            except Exception as error:
+                log.exception("%s failed unexpectedly", self._url)
+                detail = f"failed unexpectedly ({error!r}); trying again"
+            self._queue.put((self._url, LinkState(False, detail)))
+            self._stopping.wait(REOPEN_AFTER_S)
+
+    def _receive(self) -> None:
+        for event in self._link.events(dict(self._cursors), self._stopping):
+            if isinstance(event, Delivery):
+                event = Delivery(tuple(filter(self._is_storable, event.blocks)), event.cursor)
+                self._cursors.update([event.cursor] if event.cursor else [])
+            self._queue.put((self._url, event))
+
+    def _is_storable(self, block: Block) -> bool:
+        # The writer retries for ever, so one impossible block would stop all the others.
+        try:
+            check_storable(block)
+        except InputError as error:
+            self._queue.put((self._url, LinkState(True, f"Not stored: {error}")))
+            return False
+        return True
