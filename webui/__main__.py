@@ -1,0 +1,29 @@
+"""`python -m webui`: serve a survey's page."""
+
+import signal
+import sys
+from pathlib import Path
+
+import click
+
+from onsite.errors import OnsiteError
+
+
+@click.command()
+@click.option("--db", required=True, type=click.Path(path_type=Path), help="The survey file.")
+@click.option("--host", default="127.0.0.1", show_default=True, help="0.0.0.0 admits phones.")
+@click.option("--port", default=8000, show_default=True, type=click.IntRange(0, 65535))
+@click.option("--simulated", is_flag=True, help="Say on the page that the data are simulated.")
+def main(db: Path, host: str, port: int, simulated: bool) -> None:
+    """Serve the page and the JSON API of a survey, read-only."""
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    from webui.server import serve
+
+    try:
+        serve(db, host, port, simulated=simulated, on_ready=lambda url: click.echo(f"Page: {url}"))
+    except OnsiteError as error:
+        raise click.ClickException(str(error)) from error
+
+
+if __name__ == "__main__":
+    main()

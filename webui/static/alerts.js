@@ -1,0 +1,61 @@
+// What has stopped working, and how old that makes the numbers.
+
+import { Refusal } from "./api.js";
+import { element, fill, show } from "./dom.js";
+import { quietStations } from "./sensors.js";
+import { text } from "./strings.js";
+
+export function renderAlerts(view) {
+  const messages = view.offline ? [contactProblem(view.failure)] : loggerProblems(view.status);
+  fill("alerts", ...messages.map((message) => element("li", "", message)));
+  show("alerts", messages.length);
+
+  const stale = hasNumbers(view.result) && isHeldUp(view);
+  document.body.classList.toggle("stale", stale);
+  show("stale", stale);
+  if (stale) fill("stale", text.stale(numbersAge(view)));
+}
+
+function contactProblem(failure) {
+  return failure instanceof Refusal ? text.refused(failure.message) : text.offline;
+}
+
+function loggerProblems(status) {
+  if (!status) return [];
+  const complaints = Object.entries(status.processes)
+    .filter(([, { alive, detail }]) => alive && detail)
+    .map(([process, { detail }]) => text.complaint[process](detail));
+  return [...intakeProblems(status), ...stopped(status, "analyst", text.analystDown), ...complaints];
+}
+
+// Only the first broken stage is named: everything after it is quiet for the same reason.
+function intakeProblems(status) {
+  if (!status.processes.recorder.alive) return stopped(status, "recorder", text.recorderDown);
+  const broken = status.sources.filter((source) => !source.connected);
+  if (broken.length) return broken.map(({ url, detail }) => text.sourceDown(url, detail));
+  const quiet = quietStations(status);
+  return quiet.length ? [text.sensorsQuiet(quiet)] : [];
+}
+
+function stopped(status, process, message) {
+  const { alive, age_s } = status.processes[process];
+  // A finished survey opened in the office needs neither process.
+  if (alive || (status.recording === null && age_s === null)) return [];
+  return [age_s === null ? message : `${message} ${text.lastSeen(age_s)}`];
+}
+
+function hasNumbers(result) {
+  return Boolean(result?.curve.valid.includes(true));
+}
+
+function isHeldUp({ result, status, offline }) {
+  return offline || (result.site === status.recording && loggerProblems(status).length > 0);
+}
+
+// A result is no fresher than the newest sample, however lately it was computed.
+function numbersAge({ result, status, elapsed }) {
+  if (result.age_s === null) return null;
+  const sensors = result.site === status.recording ? status.sensors : [];
+  const ages = sensors.filter((s) => s.in_layout && s.age_s !== null).map((s) => s.age_s);
+  return Math.max(result.age_s, ages.length ? Math.min(...ages) : 0) + elapsed;
+}

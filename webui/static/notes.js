@@ -1,0 +1,46 @@
+// Why values are withheld, the analyst's warnings, and how the result was made.
+
+import { element, fill, show } from "./dom.js";
+import { isKnown, namedEstimates } from "./estimates.js";
+import { text } from "./strings.js";
+
+export function renderNotes({ result, elapsed }) {
+  const reasons = result ? reasonNotes(namedEstimates(result)) : [];
+  fill("withheld", ...reasons);
+  show("withheld", reasons.length);
+
+  const warnings = result?.warnings ?? [];
+  fill("warning-list", ...warnings.map(warningNote));
+  show("warnings", warnings.length);
+
+  fill("provenance", result && provenance(result, elapsed).join(" · "));
+}
+
+// One cause usually withholds several values. It is said once, under all their names.
+function reasonNotes(estimates) {
+  const namesByReason = new Map();
+  for (const [name, estimate] of estimates) {
+    if (isKnown(estimate)) continue;
+    namesByReason.set(estimate.reason, [...(namesByReason.get(estimate.reason) ?? []), name]);
+  }
+  return [...namesByReason].map(([reason, names]) => {
+    const title = names.length === estimates.length ? [text.allWithheld] : listed(names);
+    return element("div", "", element("h2", "", ...title), element("p", "", reason));
+  });
+}
+
+function listed(names) {
+  const items = names.map((name) => element("span", "unbroken", name));
+  return items.flatMap((item, i) => [i ? text.separator : text.someWithheld, item]);
+}
+
+function warningNote({ station, message }) {
+  const unnamed = station && !message.includes(station);
+  return element("li", "", unnamed && element("b", "", `${station}: `), message);
+}
+
+function provenance({ recordings, age_s, version }, elapsed) {
+  const methods = recordings.filter((recording) => recording.method).map(text.method);
+  if (!methods.length) return [];
+  return [...methods, text.computed(age_s === null ? null : age_s + elapsed), text.version(version)];
+}
