@@ -9,24 +9,20 @@ import re
 from collections.abc import Iterator
 
 import numpy as np
-from pymseed import (
-    DataEncoding,
-    MiniSEEDError,
-    MS3Record,
-    clibmseed,
-    get_error_messages,
-    nslc2sourceid,
-    sourceid2nslc,
-)
+from numpy.typing import NDArray
+from pymseed import DataEncoding, MiniSEEDError, MS3Record, get_error_messages
 
-from firmware_bridge.block import Block, Channel, Clock, Samples
+from firmware_bridge.block import Block, Channel, Clock
 from firmware_bridge.errors import CodecError
 
 _TIME_DOUBTFUL = 0x02  # libmseed gives both versions' flags in version 3's layout
 _CLOCK_LOCKED = 0x04
 _CLOCK_FLAGS = {Clock.UNKNOWN: 0, Clock.LOCKED: _CLOCK_LOCKED, Clock.DOUBTFUL: _TIME_DOUBTFUL}
 _TIMING_QUALITY = "/FDSN/Time/Quality"
+_SHORTEST_RECORD_BYTES = 40
 _STEIM2_LIMIT = 2**29  # differences have 30 bits
+_V2_CODES = slice(8, 20)  # station, location, channel and network, padded with spaces
+_PLACEHOLDER_ID = "FDSN:XX_X__X_X_X"  # overwritten there after packing
 _CODE_WIDTHS = {2: (2, 5, 2, 3), 3: (8, 8, 8, 8)}
 _CODE_NAMES = ("network", "station", "location", "channel")
 _HEAD = re.compile(rb"MS\x03|[0-9 \0]{6}[DRQM][ \0].{16}[\0-\x17][\0-\x3b][\0-\x3c]", re.DOTALL)
@@ -62,7 +58,7 @@ def _to_block(record: MS3Record) -> Block | None:
         raise ValueError(f"its sampling rate is {record.samprate}")
     quality = record.get_extra_header(_TIMING_QUALITY) if record.extralength else None
     return Block(
-        channel=_channel(record.sourceid),
+        channel=_channel(record),
         start_ns=record.starttime,
         rate_hz=record.samprate,
         samples=record.np_datasamples.copy(),
@@ -71,9 +67,18 @@ def _to_block(record: MS3Record) -> Block | None:
     )
 
 
-def _channel(source_id: str) -> Channel:
-    network, station, location, code = sourceid2nslc(source_id)
-    return Channel(network, station, location, code)
+def _channel(record: MS3Record) -> Channel:
+    # libmseed's own conversion fails on what field loggers write: channel "Z", station "S_1".
+    if record.formatversion == 2:
+        codes = bytes(record.record_mv[_V2_CODES]).decode("ascii").replace("\0", " ")
+        station, location, code, network = codes[:5], codes[5:7], codes[7:10], codes[10:]
+        return Channel(network.strip(), station.strip(), location.strip(), code.strip())
+    parts = record.sourceid.removeprefix("FDSN:").split("_")
+    if len(parts) != 6:
+        raise ValueError(f"{record.sourceid!r} is not an FDSN source identifier")
+    network, station, location, *letters = parts
+    separator = "_" if any(len(letter) > 1 for letter in letters) else ""
+    return Channel(network, station, location, separator.join(letters))
 
 
 def _clock(flags: int) -> Clock:
@@ -84,7 +89,7 @@ def _clock(flags: int) -> Clock:
 
 def _describe_fault(error: Exception, offset: int, size: int) -> str:
     wants_more = isinstance(error, MiniSEEDError) and error.status_code > 0
-    if wants_more or size - offset < clibmseed.MINRECLEN:
+    if wants_more or size - offset < _SHORTEST_RECORD_BYTES:
         return (
             f"truncated miniSEED: the record at byte {offset} stops after {size - offset} bytes. "
             f"Copy the data again, or keep only the first {offset} bytes"
@@ -105,15 +110,28 @@ def encode(block: Block, *, record_bytes: int = 512, version: int = 2) -> Iterat
         encoding, sample_type = _lossless_encoding(samples)
         record = _header(block, record_bytes, version)
         record.encoding = encoding
-        yield from record.generate(samples, sample_type)
+        for packed in record.generate(samples, sample_type):
+            yield _with_v2_codes(packed, block.channel) if version == 2 else packed
     except (MiniSEEDError, ValueError, OverflowError) as error:
         raise CodecError(
             f"{block.channel} cannot be written as miniSEED {version}: {error}"
         ) from error
 
 
+def encode_text(text: str, channel: Channel) -> Iterator[bytes]:
+    """Version 2 records of 512 bytes holding text, as SeedLink 3 wraps its INFO replies."""
+    record = MS3Record(reclen=512, encoding=DataEncoding.TEXT)
+    record.formatversion = 2
+    record.sourceid = _PLACEHOLDER_ID
+    record.starttime = 0
+    for packed in record.generate(text, "t"):
+        yield _with_v2_codes(packed, channel)
+
+
 def check_codes(channel: Channel, version: int = 2) -> None:
     """Refuse codes that the format would cut short or garble: two sensors could end up as one."""
+    if version not in _CODE_WIDTHS:
+        raise CodecError(f"there is no miniSEED {version}. Choose version 2 or 3")
     codes = (channel.network, channel.station, channel.location, channel.code)
     for name, code, width in zip(_CODE_NAMES, codes, _CODE_WIDTHS[version], strict=True):
         if len(code) > width:
@@ -121,21 +139,31 @@ def check_codes(channel: Channel, version: int = 2) -> None:
                 f"the {name} name {code!r} is too long for miniSEED {version}, which holds "
                 f"{width} characters. Give it a shorter name"
             )
-        # Version 3 joins a long channel code's band, source and subsource with underscores.
-        if not re.fullmatch(r"[!-~]*", code) or ("_" in code and name != "channel"):
+        if not re.fullmatch(r"[!-~]*", code):
             raise CodecError(
-                f"the {name} name {code!r} cannot be written in miniSEED, which takes ASCII "
-                "without spaces or underscores. Give it a name of letters and digits"
+                f"the {name} name {code!r} cannot be written in miniSEED, which takes only ASCII "
+                "without spaces. Give it a name of letters and digits"
             )
 
 
+def _with_v2_codes(packed: bytes, channel: Channel) -> bytes:
+    codes = f"{channel.station:5}{channel.location:2}{channel.code:3}{channel.network:2}"
+    return packed[: _V2_CODES.start] + codes.encode("ascii") + packed[_V2_CODES.stop :]
+
+
+def _source_id(channel: Channel) -> str:
+    code = channel.code
+    letters = code.split("_") if len(code) > 3 else [*[""] * (3 - len(code)), *code]
+    source_id = "_".join([channel.network, channel.station, channel.location, *letters])
+    if source_id.count("_") != 5:
+        raise ValueError("its codes do not fit NET_STA_LOC_B_S_S. Rename it or use version 2")
+    return f"FDSN:{source_id}"
+
+
 def _header(block: Block, record_bytes: int, version: int) -> MS3Record:
-    channel = block.channel
     record = MS3Record(reclen=record_bytes)
     record.formatversion = version
-    record.sourceid = nslc2sourceid(
-        channel.network, channel.station, channel.location, channel.code
-    )
+    record.sourceid = _PLACEHOLDER_ID if version == 2 else _source_id(block.channel)
     record.starttime = block.start_ns
     record.samprate = block.rate_hz
     record.flags = _CLOCK_FLAGS[block.clock]
@@ -144,7 +172,7 @@ def _header(block: Block, record_bytes: int, version: int) -> MS3Record:
     return record
 
 
-def _lossless_encoding(samples: Samples) -> tuple[DataEncoding, str]:
+def _lossless_encoding(samples: NDArray[np.generic]) -> tuple[DataEncoding, str]:
     if samples.dtype == np.float64:
         return DataEncoding.FLOAT64, "d"
     if samples.dtype == np.float32:

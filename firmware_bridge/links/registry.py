@@ -5,7 +5,7 @@ from importlib import import_module
 from firmware_bridge.address import scheme_of
 from firmware_bridge.links.base import Link
 
-MODULES = {"seedlink": "firmware_bridge.links.seedlink"}
+MODULES = {"seedlink": "firmware_bridge.links.seedlink.link"}
 
 
 def open_link(url: str) -> Link:

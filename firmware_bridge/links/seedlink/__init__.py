@@ -1,0 +1,1 @@
+"""A SeedLink 3 and 4 client that resumes each station where it stopped."""

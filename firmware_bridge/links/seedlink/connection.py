@@ -1,0 +1,145 @@
+"""One SeedLink connection: the only module that reaches inside seedlink-client, hence its pin.
+
+The library greets, picks the version and frames packets. Its `collect` is not used, because it
+keeps one number for all the stations under a wildcard, cannot ask one station by time and another
+by number, sends seven digits when version 3 wraps, and drops the connection on a bad record.
+"""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Self
+
+from seedlink_client import Protocol, SeedLink, SeedLinkError, SeedLinkResponse
+from seedlink_client._commands import Command
+from seedlink_client.mseed import detect_record_length
+from seedlink_client.protocol import (
+    _RawFrame,
+    decode_frame_v3,
+    parse_header_v3,
+    parse_reply,
+)
+from seedlink_client.time_utils import to_comma_timestring, to_iso_timestring
+
+_V3_MODULUS = 2**24
+_V3_RECORD_BYTES = 512
+_V3_HEADER = re.compile(rb"SL([0-9A-F]{6}|INFO..)")
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    station: str  # NET_STA, or a pattern
+    start: int | datetime  # the first packet wanted, or the earliest time
+    oldest_number: int | None = None  # to use if the server refuses requests by time
+
+
+@dataclass(frozen=True, slots=True)
+class Packet:
+    station: str  # empty in version 3, where only the record itself says
+    number: int
+    payload: bytes
+
+
+class Connection(SeedLink):
+    """Every method raises `SeedLinkError` when the connection fails."""
+
+    _short_by = 0  # of the last version 3 record, against the usual 512 bytes
+
+    def __enter__(self) -> Self:
+        self.connect()
+        return self
+
+    @property
+    def version(self) -> int:
+        return 4 if self.protocol is Protocol.V4 else 3
+
+    def wire_number(self, number: int) -> int:
+        return number if self.version == 4 else number % _V3_MODULUS
+
+    def list_stations(self) -> dict[str, int | None]:
+        """Version 3: each station's oldest sequence number, if the server gives it."""
+        listing: dict[str, int | None] = {}
+        for entry in self.info_dict("STATIONS").get("seedlink", {}).get("station", []):
+            oldest = entry.get("begin_seq", "")
+            station = f"{entry.get('network', '')}_{entry.get('name', '')}"
+            listing[station] = int(oldest, 16) if re.fullmatch("[0-9A-Fa-f]+", oldest) else None
+        return listing
+
+    def request(self, request: Request, *, dial_up: bool = False) -> bool:
+        """Ask for one station, and say whether the server agreed."""
+        network, _, name = request.station.partition("_")
+        v3_station = f"{name or '*'} {network}".strip()
+        if not self._ask(f"STATION {request.station if self.version == 4 else v3_station}"):
+            return False
+        if self._ask(self._action(request.start, dial_up)):
+            return True
+        # Requests by time are optional, and can be switched off.
+        if self.version == 4:
+            return isinstance(request.start, datetime) and self._ask("DATA ALL")
+        oldest = request.oldest_number
+        return oldest is not None and self._ask(self._action(oldest, dial_up))
+
+    def start(self, *, dial_up: bool = False) -> None:
+        self._tell("ENDFETCH" if dial_up and self.version == 4 else "END")
+
+    def start_uni_station(self, start: int | datetime, *, dial_up: bool = False) -> None:
+        """Version 3, for a digitiser that is one station and knows no STATION command."""
+        self._tell(self._action(start, dial_up))
+
+    def send_keepalive(self) -> None:
+        self._tell("INFO ID")
+
+    def has_input(self, timeout_s: float) -> bool:
+        return self._poll_readable(timeout_s)
+
+    def read(self) -> Packet | None:
+        """The next miniSEED packet, or None for anything else, such as a keepalive's reply."""
+        if self._short_by and self._peek(2) not in {b"SL", b"EN", b"ER"}:
+            self._take(self._short_by)  # its length field was damaged, and this is the rest of it
+            self._short_by = 0
+            return None
+        frame = self._recv_frame()
+        if frame is None:
+            raise SeedLinkError("the server ended the stream")
+        if isinstance(frame, SeedLinkResponse):
+            raise SeedLinkError(f"the server said: {frame.message or frame.status}")
+        if frame.seqnum is None or frame.payload_format not in {"2", "3"}:
+            return None
+        return Packet(frame.station_id, frame.seqnum, frame.payload)
+
+    def _action(self, start: int | datetime, dial_up: bool) -> str:
+        if self.version == 4:
+            # A bare DATA ALL would do by the specification; ringserver needs the time.
+            position = start if isinstance(start, int) else f"ALL {to_iso_timestring(start)}"
+            return f"DATA {position}"
+        if isinstance(start, int):
+            return f"{'FETCH' if dial_up else 'DATA'} {self.wire_number(start):06X}"
+        return f"TIME {to_comma_timestring(start)}"
+
+    def _ask(self, line: str) -> bool:
+        return bool(self._send_command(Command(line, parse=parse_reply)))
+
+    def _tell(self, line: str) -> None:
+        self._send_command(Command(line))
+
+    def _recv_frame_v3(self) -> _RawFrame:
+        """As the library's, but it leaves the record unparsed, so a bad one costs only itself."""
+        header = parse_header_v3(self._take(8))
+        payload = self._take(self._v3_record_length())
+        self._short_by = max(0, _V3_RECORD_BYTES - len(payload))
+        if header.is_info:
+            return decode_frame_v3(header, payload)
+        return _RawFrame("", header.seqnum, "2", "D", payload, info_continues=False)
+
+    def _v3_record_length(self) -> int:
+        """Version 3 promises 512 bytes, but ringserver passes on records of any length."""
+        head = self._peek(64)
+        try:
+            length, _ = detect_record_length(head) or (_V3_RECORD_BYTES, 2)
+        except SeedLinkError:
+            return _V3_RECORD_BYTES
+        if length > _V3_RECORD_BYTES:
+            following = self._peek(min(length, _V3_RECORD_BYTES + 8))[_V3_RECORD_BYTES:]
+            if _V3_HEADER.match(following):  # the length field is damaged
+                return _V3_RECORD_BYTES
+        return length

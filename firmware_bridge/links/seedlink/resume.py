@@ -1,0 +1,105 @@
+"""Where each station starts.
+
+A sequence number means nothing once a server has started its numbering again, and asking for a
+stale one is no error: the server just skips to some other packet. So a cursor also holds a digest
+of its record, and is trusted only after the server has sent that record under that number again.
+Any other station is asked for all that the server holds. The store drops what comes twice.
+"""
+
+import hashlib
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from seedlink_client import SeedLinkError
+
+from firmware_bridge.links.seedlink.connection import Connection, Packet, Request
+from firmware_bridge.links.seedlink.source import Source
+
+_CURSOR = re.compile(r"([0-9]{1,20}):(\w+)")
+_PLAIN_STATION = re.compile(r"[\w.+-]{1,21}", re.ASCII)  # safe to put in a command
+
+
+@dataclass(frozen=True, slots=True)
+class Cursor:
+    number: int
+    digest: str
+
+    @classmethod
+    def of(cls, packet: Packet) -> "Cursor":
+        return cls(packet.number, hashlib.blake2s(packet.payload, digest_size=8).hexdigest())
+
+    def __str__(self) -> str:
+        return f"{self.number}:{self.digest}"
+
+
+def parse_cursors(stored: Mapping[str, str], source: Source) -> dict[str, Cursor]:
+    """This source's, by station. One that cannot be read is as good as none."""
+    return {
+        key.removeprefix(source.cursor_prefix): Cursor(int(match[1]), match[2])
+        for key, value in stored.items()
+        if key.startswith(source.cursor_prefix) and (match := _CURSOR.fullmatch(value))
+    }
+
+
+def can_request(station: str) -> bool:
+    return _PLAIN_STATION.fullmatch(station) is not None
+
+
+def still_holds(probe: Connection, station: str, cursor: Cursor) -> bool:
+    """Whether the server has that record under that number. This uses up the connection."""
+    try:
+        if probe.request(Request(station, cursor.number), dial_up=True):
+            probe.start(dial_up=True)
+        elif probe.version == 3:
+            probe.start_uni_station(cursor.number, dial_up=True)
+        else:
+            return False
+        packet = probe.read()
+    except (SeedLinkError, ValueError):
+        return False
+    expected = Cursor(probe.wire_number(cursor.number), cursor.digest)
+    return packet is not None and Cursor.of(packet) == expected
+
+
+def subscribe(
+    connection: Connection,
+    source: Source,
+    listing: Mapping[str, int | None],
+    trusted: Mapping[str, Cursor],
+) -> list[str]:
+    """Start the data, and return the stations named in the URL that the server refused."""
+    requests = _plan(connection, source, listing, trusted)
+    accepted = [each.station for each in requests if connection.request(each)]
+    if accepted:
+        connection.start()
+    elif connection.version == 3 and source.patterns == ("*",):
+        numbers = [cursor.number + 1 for cursor in trusted.values()]
+        connection.start_uni_station(numbers[0] if len(numbers) == 1 else source.since)
+    else:
+        raise SeedLinkError(f"the server refused {', '.join(source.patterns)}")
+    return [each for each in source.patterns if can_request(each) and each not in accepted]
+
+
+def _plan(
+    connection: Connection,
+    source: Source,
+    listing: Mapping[str, int | None],
+    trusted: Mapping[str, Cursor],
+) -> list[Request]:
+    known = {*listing, *trusted, *source.patterns}
+    named = [
+        Request(station, trusted[station].number + 1)
+        if station in trusted
+        else Request(station, source.since, listing.get(station))
+        for station in sorted(known)
+        if can_request(station) and source.wants(station)
+    ]
+    # Wildcards bring the stations that appear later. The named requests must overrule them:
+    # version 4 obeys the first that matches, and version 3 the last.
+    wildcards = [Request(each, source.since) for each in source.patterns if not can_request(each)]
+    if connection.version == 4:
+        return named + wildcards
+    if listing and "NSWILDCARD" not in connection.server_capabilities:
+        return named
+    return wildcards + named
