@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pymseed import DataEncoding, MiniSEEDError, MS3Record, get_error_messages
 
-from firmware_bridge.block import Block, Channel, Clock
+from firmware_bridge.block import NS_PER_S, Block, Channel, Clock
 from firmware_bridge.errors import CodecError
 
 _TIME_DOUBTFUL = 0x02  # libmseed gives both versions' flags in version 3's layout
@@ -56,6 +56,8 @@ def _to_block(record: MS3Record) -> Block | None:
         return None
     if not 0 < record.samprate < math.inf:
         raise ValueError(f"its sampling rate is {record.samprate}")
+    if not -(2**63) < record.starttime < 2**63 - record.numsamples * NS_PER_S / record.samprate:
+        raise ValueError("it ends beyond the range of times in nanoseconds")
     quality = record.get_extra_header(_TIMING_QUALITY) if record.extralength else None
     return Block(
         channel=_channel(record),
