@@ -20,7 +20,7 @@ MAX_HEADER_LINES = 1000
 _CHUNK_CHARS = 1 << 20  # bounds the memory that lists of lines take
 _SNIFF_CHARS = 1 << 18
 _PADDING = " \t\u00a0\u3000,;"
-_NO_VALUE = re.compile(r"[-+]?(nan|inf|infinity)|n/?a|null|none|#\S+|[-*?]+", re.IGNORECASE)
+_NO_VALUE = re.compile(r"[-+]?(nan|inf|infinity)|n/?a|null|none|#\S+|[*?]+|-", re.IGNORECASE)
 _DAMAGED_NUMBER = re.compile(r"[-+]?\d*[.,]\d+[^\s.]*|[-+]?\d+[a-z?]\d*", re.IGNORECASE)
 _STATED_RATE = re.compile(
     r"\b(?:sampl[a-z]*[ _]?(?:rate|freq[a-z]*)|rate|fs)(?:[ _]?[(\[]?hz[)\]]?)?[ \t:=,;]*"
@@ -68,27 +68,34 @@ def _end_of_header(text: str, path: Path) -> int:
     start = 0
     for index, line in enumerate(lines):
         if not _is_comment(line):
-            cell = _cell(line)
-            if is_number(cell) or _NO_VALUE.fullmatch(cell) or _DAMAGED_NUMBER.fullmatch(cell):
+            if _stands_for_a_sample(line):
                 return start
             _refuse_table(lines[index : index + 20], path, index + 1)
         start += len(line) + 1
     raise _not_a_recording(path, "has no column of numbers")
 
 
+def _stands_for_a_sample(line: str) -> bool:
+    """A spoilt first sample must not pass for a header: the rest would all come one early."""
+    cell = _cell(line)
+    if not cell:
+        return line.strip() == '""'
+    numbers = _pieces(cell)
+    spoilt = _NO_VALUE.fullmatch(cell) or _DAMAGED_NUMBER.fullmatch(cell)
+    return bool(spoilt) or is_number(cell) or (bool(numbers) and all(map(is_number, numbers)))
+
+
 def _refuse_table(lines: list[str], path: Path, number: int) -> None:
     """Raise if these lines are rows of several cells rather than a header and then samples."""
-    rows = [_pieces(_cell(line)) for line in lines if _cell(line)]
-    if not _cell(lines[0]) or not all(len(row) > 1 for row in rows):
+    rows = [row for line in lines if (row := _pieces(_cell(line)))]
+    if not _cell(lines[0]) or not rows or any(is_number(_cell(line)) for line in lines):
         return
     words = {word for piece in rows[0] for word in heading(piece)}
-    named = all(not is_number(row[0]) and not row[0][0].isdigit() for row in rows)
-    is_geopsy = named and all(3 <= len(row) <= 4 and is_number(row[1]) for row in rows)
-    if {"station", "x", "y"} <= words or is_geopsy:
+    timed_or_numbered = all(row[0].lstrip("-+")[:1].isdigit() for row in rows)
+    has_places = all(3 <= len(row) <= 4 and all(map(is_number, row[1:])) for row in rows)
+    if {"station", "x", "y"} <= words or (has_places and not timed_or_numbered):
         raise _not_a_recording(path, "looks like a layout, which goes after --layout")
-    if len(rows) > 1 and all(is_number(row[-1]) for row in rows) and not named:
-        if any(is_number(_cell(line)) for line in lines):
-            return  # decimal commas
+    if timed_or_numbered and all(len(row) > 1 and any(map(is_number, row)) for row in rows):
         raise _several_columns(path, number, lines[0])
 
 
@@ -188,7 +195,8 @@ def _narrowed(values: NDArray[np.float64]) -> Samples:
 def _several_columns(path: Path, number: int, line: str) -> InputError:
     return InputError(
         f"{path}, line {number}: {shown(line.strip())} has several columns, and nothing says "
-        "which is the vertical sensor. Save each sensor's samples alone, one number a line."
+        "which is the vertical sensor. Save each sensor's samples alone, one number a line, "
+        "and start any header line of numbers with #."
     )
 
 

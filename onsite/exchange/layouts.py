@@ -1,7 +1,5 @@
 """Layout files: `station,x_m,y_m`, or Geopsy's coordinates (`name x y [z]`, no header)."""
 
-import csv
-import io
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,7 +9,7 @@ from onsite.array.layout import MAX_SENSORS, Layout, Sensor
 from onsite.errors import InputError
 from onsite.exchange.numbers import is_number
 from onsite.exchange.tables import SPACES, Row, Table, heading, split_table
-from onsite.exchange.text import MB, read_text, shown
+from onsite.exchange.text import MB, UNDECODED, read_text, shown
 
 MAX_LAYOUT_BYTES = MB // 4
 MIN_EXTENT_M = 0.05  # less than one sensor's width
@@ -25,6 +23,7 @@ _NAMES = {  # best first: a table may have both an `id` and a `station`
 _FILLERS = {"m", "metre", "metres", "meter", "meters", "in", "coord", "coordinate", "position"}
 _FILLERS |= {"name", "code", "id", "east", "north", "local", "offset"}
 _DEGREES = {"lat", "latitude", "lon", "long", "lng", "longitude", "緯度", "経度"}
+_SUMMARIES = {"total", "sum", "mean", "average", "合計", "平均"}
 _FORMULA = r"'*[=+\-@]"  # a spreadsheet would run a cell that starts so
 
 
@@ -37,7 +36,7 @@ def read_layout(path: str | Path) -> Layout:
             rows[MAX_SENSORS],
             f"{len(rows)} rows are over the limit of {MAX_SENSORS} sensors. List one array only.",
         )
-    places = table.numbers(rows, {"x": columns["x"], "y": columns["y"]})
+    places = table.numbers(rows, {"x": columns["x"], "y": columns["y"]}, "m")
     stations = _stations(table, rows, columns["station"])
     _check_metres(table, rows[0], places)
     return Layout(tuple(Sensor(name, *xy) for name, xy in zip(stations, places, strict=True)))
@@ -45,14 +44,13 @@ def read_layout(path: str | Path) -> Layout:
 
 def layout_csv(layout: Layout) -> str:
     """The text that `read_layout` reads back to the same layout."""
-    text = io.StringIO()
-    text.write("station,x_m,y_m\n")
+    lines = ["station,x_m,y_m\n"]
     for sensor in layout.sensors:
         name = "'" + sensor.station if re.match(_FORMULA, sensor.station) else sensor.station
-        quoting = csv.QUOTE_MINIMAL if name[:1].isalnum() else csv.QUOTE_NONNUMERIC
-        writer = csv.writer(text, lineterminator="\n", quoting=quoting)
-        writer.writerow((name, sensor.x_m, sensor.y_m))
-    return text.getvalue()
+        if not re.fullmatch(r"\w[\w.-]*", name):  # else it might split, or pass for a comment
+            name = '"' + name.replace('"', '""') + '"'
+        lines.append(f"{name},{sensor.x_m},{sensor.y_m}\n")
+    return "".join(lines)
 
 
 def _columns_and_rows(table: Table) -> tuple[dict[str, int], list[Row]]:
@@ -67,6 +65,8 @@ def _columns_and_rows(table: Table) -> tuple[dict[str, int], list[Row]]:
         return {"station": 0, "x": 1, "y": 2}, _headerless_rows(table, rows, first)
     columns = {role: _column(table, header, role) for role in ("x", "y", "station")}
     rows = [row for row in rows if row.line > header.line and row.cells != header.cells]
+    if rows and all(heading(rows[0].cell(columns[axis])) == ("m",) for axis in "xy"):
+        del rows[0]  # units under the header
     if not rows:
         raise table.error(header, f"no sensors follow the header. {_EXPECTED}")
     _check_widths(table, header, rows)
@@ -138,9 +138,7 @@ def _headerless_rows(table: Table, rows: list[Row], first: Row | None) -> list[R
 def _stations(table: Table, rows: Sequence[Row], column: int) -> list[str]:
     lines: dict[str, int] = {}
     for row in rows:
-        name = re.sub(f"^'(?={_FORMULA})", "", row.cell(column))
-        if not name or not name.replace("\u3000", " ").isprintable():
-            raise table.error(row, f"{shown(name)} is not a station name. Type the sensor's name.")
+        name = _station(table, row, column)
         so_far = Layout(tuple(Sensor(station, 0.0, 0.0) for station in lines))
         if twin := so_far.station_of(Channel("", name, "", "")):
             raise table.error(
@@ -148,6 +146,19 @@ def _stations(table: Table, rows: Sequence[Row], column: int) -> list[str]:
             )
         lines[name] = row.line
     return list(lines)
+
+
+def _station(table: Table, row: Row, column: int) -> str:
+    name = re.sub(f"^'(?={_FORMULA})", "", row.cell(column))
+    if UNDECODED in name:
+        problem = "is in an unknown encoding. Save the file as UTF-8."
+    elif name.casefold().rstrip(":") in _SUMMARIES:
+        problem = "looks like a spreadsheet's summary, not a sensor. Delete the row."
+    elif not name or re.search(r"[\x00-\x1f\x7f-\x9f]", name):
+        problem = "is not a station name. Type the sensor's name."
+    else:
+        return name
+    raise table.error(row, f"{shown(name)} {problem}")
 
 
 def _check_metres(table: Table, first: Row, places: list[list[float]]) -> None:

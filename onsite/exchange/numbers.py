@@ -4,13 +4,14 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-_SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'", "D": "e", "d": "e"})
+# Typeset minus signs, marks that group thousands, and Fortran's exponent.
+_SIGNS = str.maketrans("\u2212\u2013\u2019\u00a0\u202fDd", "--'''ee")
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
 _NUMBER = {
     mark: re.compile(
         rf"[-+]?(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+){_EXPONENT}"
         rf"|[-+]?[1-9]\d?\d?(?:[{group}']\d{{3}})+(?:[{mark}]\d+)?"
-        rf"|[-+]?[1-9]\d?\d?(?: \d{{3}})+[{mark}]\d+",
+        rf"|[-+]?[1-9]\d?\d?(?: \d{{3}})+[{mark}]\d+",  # without decimals it may be two numbers
         re.ASCII,
     )
     for mark, group in (".,", ",.")
@@ -20,7 +21,7 @@ _NUMBER = {
 def parse_number(cell: str, mark: str) -> float | None:
     """The value of a cell whose decimal mark is `mark`, if it is a number. May be infinite."""
     if not _NUMBER[mark].fullmatch(cell):
-        cell = unicodedata.normalize("NFKC", cell).translate(_SIGNS)
+        cell = unicodedata.normalize("NFKC", cell.translate(_SIGNS))
         if not _NUMBER[mark].fullmatch(cell):
             return None
     for grouping in ".,' ".replace(mark, ""):

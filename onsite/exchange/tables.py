@@ -46,20 +46,23 @@ class Table:
     def error(self, row: Row, message: str) -> InputError:
         return InputError(f"{self.path}, line {row.line}: {message}")
 
-    def numbers(self, rows: Sequence[Row], columns: dict[str, int]) -> list[list[float]]:
+    def numbers(self, rows: Sequence[Row], columns: dict[str, int], unit: str) -> list[list[float]]:
         """The finite numbers in the named columns, all read with one decimal mark."""
-        mark = decimal_mark(row.cell(column) for row in rows for column in columns.values())
+        cells = [{name: _bare(row.cell(i), unit) for name, i in columns.items()} for row in rows]
+        mark = decimal_mark(cell for named in cells for cell in named.values())
         if mark is None and self.delimiter == ";":
             mark = ","  # the reason that spreadsheets write semicolons
-        return [[self._number(row, *named, mark) for named in columns.items()] for row in rows]
+        return [
+            [self._number(row, name, cell, mark) for name, cell in named.items()]
+            for row, named in zip(rows, cells, strict=True)
+        ]
 
-    def _number(self, row: Row, name: str, column: int, mark: str | None) -> float:
-        cell = row.cell(column)
+    def _number(self, row: Row, name: str, cell: str, mark: str | None) -> float:
         value = parse_number(cell, mark or ".")
         if not cell:
             problem = "is missing. Fill it in, or start the line with # to leave it out."
         elif mark is None and "," in cell and value is not None:
-            problem = f"{shown(cell)} may be {cell.replace(',', '.')} or {value:g}. Write one."
+            problem = f"{shown(cell)} may be {cell.replace(',', '.')} or {value:.12g}. Write one."
         elif value is None and is_number(cell):
             problem = f"{shown(cell)} has another decimal mark than the rest. Use one throughout."
         elif value is None or not math.isfinite(value):
@@ -83,10 +86,15 @@ def heading(cell: str) -> tuple[str, ...]:
     return tuple(re.findall(r"[^\W_]+|°", spaced.casefold()))
 
 
-def _fit(lines: list[str], delimiter: str) -> tuple[int, int]:
+def _bare(cell: str, unit: str) -> str:
+    number = cell.removesuffix(unit).rstrip()
+    return number if is_number(number) else cell
+
+
+def _fit(lines: list[str], delimiter: str) -> tuple[int, int, int]:
     rows = [row for row in _rows(lines, delimiter) if len(row.cells) > 1 and not row.is_comment]
     counts = [row.number_count for row in rows]
-    return sum(count > 1 for count in counts), sum(count > 0 for count in counts)
+    return sum(count > 1 for count in counts), sum(count > 0 for count in counts), len(rows)
 
 
 def _rows(lines: list[str], delimiter: str) -> list[Row]:

@@ -3,6 +3,7 @@
 import codecs
 import re
 import stat
+from contextlib import suppress
 from pathlib import Path
 
 from onsite.errors import InputError
@@ -18,7 +19,10 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xa0-\xdf][\x80-\xbf]")
 _SNIFF_BYTES = 4096
+
+UNDECODED = "\ufffd"  # stands for bytes of no encoding that we know
 
 
 def checked_size(path: Path, max_bytes: int) -> int:
@@ -73,7 +77,7 @@ def decode(data: bytes, path: Path) -> str:
                 f"{path} starts as {error.encoding.upper()} but is truncated or damaged at byte "
                 f"{error.start}. Copy it again, or save it as UTF-8."
             ) from error
-        text = _decode_legacy(data, path)
+        text = _decode_legacy(data)
     if "\r" in text:
         # CR CR LF is what Windows makes of a program that writes CR LF itself.
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -97,16 +101,16 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode_legacy(data: bytes, path: Path) -> str:
+def _decode_legacy(data: bytes) -> str:
     # Statistical detectors need more than the two or three words that a layout has.
-    for encoding in ("euc_jp", "cp932", "cp1252"):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if encoding == "cp1252" or _is_everyday_japanese(text):
-            return text
-    raise InputError(f"{path} is not UTF-8, UTF-16, Shift-JIS, EUC-JP or cp1252. Save it as UTF-8.")
+    for encoding in ("euc_jp", "cp932"):
+        with suppress(UnicodeDecodeError):
+            if _is_everyday_japanese(text := data.decode(encoding)):
+                return text
+    # Some other code page, or damaged UTF-8: harmless in a remark, and refused in a name.
+    if _NOT_WESTERN.search(data):
+        return data.decode("utf-8", "replace")
+    return data.decode("cp1252", "replace")
 
 
 def _is_everyday_japanese(text: str) -> bool:

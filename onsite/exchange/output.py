@@ -1,0 +1,105 @@
+"""Writing into users' folders: safe names, whole files only, and nothing of theirs lost."""
+
+import hashlib
+import os
+import re
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from onsite.errors import InputError
+
+_MAX_STEM_BYTES = 120
+_CHUNK_BYTES = 1 << 20
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+
+
+def safe_stem(name: str) -> str:
+    """A name that stays one visible file on Linux, Windows and a FAT memory stick."""
+    stem = re.sub(r"[^\w.-]|^[.-]|\.$", "_", name) or "_"
+    if len(stem.encode()) > _MAX_STEM_BYTES:
+        digest = hashlib.sha256(stem.encode()).hexdigest()[:8]
+        stem = f"{stem.encode()[: _MAX_STEM_BYTES - 9].decode(errors='ignore')}-{digest}"
+    return "_" + stem if _WINDOWS_DEVICE.match(stem) else stem
+
+
+def write_file(path: Path, chunks: Iterable[bytes]) -> None:
+    """Write one file whole or not at all, replacing what is there."""
+    with Output(path.parent, overwrite=True) as output:
+        output.write(path, chunks)
+
+
+class Output:
+    """Files that take their names together, once all of them are complete and on the disk.
+
+    An existing file is replaced only if the new one starts with all its bytes. So an export can
+    be repeated while its recording grows, and nothing else is lost without `overwrite`.
+    """
+
+    def __init__(self, folder: Path, *, overwrite: bool = False) -> None:
+        self.folder = folder
+        self._overwrite = overwrite
+        self._drafts: dict[Path, Path] = {}
+        self._taken: set[str] = set()
+
+    def __enter__(self) -> "Output":
+        return self
+
+    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
+        try:
+            if error_type is None:
+                for path, draft in self._drafts.items():
+                    with _explained(path):
+                        draft.replace(path)
+        finally:
+            for draft in self._drafts.values():
+                with suppress(OSError):
+                    draft.unlink()
+
+    def place(self, name: str, suffix: str, subfolder: str = "") -> Path:
+        """A path for `name` that differs from all earlier ones, even where case is ignored."""
+        folder = self.folder / safe_stem(subfolder) if subfolder else self.folder
+        path, copies = folder / (safe_stem(name) + suffix), 1
+        while str(path).casefold() in self._taken:
+            copies += 1
+            path = folder / f"{safe_stem(name)}-{copies}{suffix}"
+        self._taken.add(str(path).casefold())
+        return path
+
+    def write(self, path: Path, chunks: Iterable[bytes]) -> None:
+        draft = self._drafts[path] = path.with_name(f".onsite-{secrets.token_hex(8)}.part")
+        with _explained(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with draft.open("xb") as file:
+                file.writelines(chunks)
+                file.flush()
+                os.fsync(file.fileno())
+            if path.is_dir():
+                raise InputError(f"{path} is a folder. Move it, or write somewhere else.")
+            if not self._overwrite and path.exists() and not _starts_with(draft, path):
+                raise InputError(
+                    f"{path} already exists and holds something else, so nothing was written. "
+                    "Choose another folder, or replace it with --overwrite."
+                )
+
+
+def _starts_with(new: Path, old: Path) -> bool:
+    if not old.is_file():
+        return False
+    with new.open("rb") as new_file, old.open("rb") as old_file:
+        while chunk := old_file.read(_CHUNK_BYTES):
+            if new_file.read(len(chunk)) != chunk:
+                return False
+    return True
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written: {error.strerror}. Check that {path.parent} is a folder "
+            "that you may write to, with enough free space."
+        ) from error
