@@ -1,0 +1,46 @@
+"""The parts of the result document that need no analysis. docs/interface.md describes it."""
+
+from typing import Any
+
+from onsite import __version__
+from onsite.array.avs import DEPTH_TERMS_M, RULE_ERROR
+from onsite.array.messages import Notice, Phrase
+from onsite.array.results import Estimate
+
+Document = dict[str, Any]
+
+
+def pending_document(reason: str) -> Document:
+    """A whole document with every value withheld."""
+    nothing = {"value": None, "reason": reason}
+    return {
+        "curve": {"frequency_hz": [], "velocity_m_s": [], "sigma_m_s": [], "valid": []},
+        "readings": {name: dict(nothing) for name in ("c13", "c25", "c40")},
+        "avs": {depths: dict(nothing) for depths in DEPTH_TERMS_M},
+        "rule_error": dict(RULE_ERROR),
+        "site_class": dict(nothing),
+        "profile": {"depth_m": [], "vs_m_s": []},
+        "warnings": [],
+        "recordings": [],
+        "settings": {},
+        "version": __version__,
+    }
+
+
+def phrase_entry(phrase: Phrase) -> Document:
+    return {"key": phrase.key, "values": dict(phrase.values)}
+
+
+def estimate_entry(estimate: Estimate) -> Document:
+    if isinstance(estimate, Phrase):
+        return {"value": None, "reason": str(estimate), "phrase": phrase_entry(estimate)}
+    return {"value": round(estimate.value, 2), "sigma": round(estimate.sigma, 2)}
+
+
+def warning_entry(notice: Notice) -> Document:
+    return {
+        "code": notice.code,
+        "station": notice.station,
+        "message": str(notice.phrase),
+        "phrase": phrase_entry(notice.phrase),
+    }

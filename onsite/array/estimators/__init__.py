@@ -1,0 +1,1 @@
+"""One module per way of getting wavenumbers from a cross-spectral matrix."""

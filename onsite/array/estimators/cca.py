@@ -1,0 +1,24 @@
+"""The centreless circular array method (Cho et al. 2004), plain and noise-compensated.
+
+Equation numbers are those of Nakagawa and Nakai (2011).
+"""
+
+from onsite.array.estimators.noise import measure_noise
+from onsite.array.estimators.points import Points
+from onsite.array.estimators.ratio import Ratio, solve
+from onsite.array.estimators.ring_terms import ring_terms
+from onsite.array.geometry import Ring
+from onsite.array.spectra import CrossSpectra
+
+SHORTEST_WAVE_RADII = 3.6  # kr = 1.75, short of where J1 peaks and three sensors alias
+
+
+def estimate(spectra: CrossSpectra, ring: Ring, *, compensate: bool = True) -> Points:
+    """Solves G0 / G1 = (J0^2 + e/M) / (J1^2 + e/M), the Bessel form of equations 5 and 6.
+
+    The ratio is taken as G1 / (G0 + G1), which stays finite where J0 vanishes.
+    """
+    terms = ring_terms(ring, spectra.positions_m)
+    method = "nc-cca" if compensate and ring.centre is not None else "cca"
+    ratio = Ratio(method, terms.g1, terms.g0 + terms.g1, ring.radius_m, SHORTEST_WAVE_RADII)
+    return solve(ratio, spectra, measure_noise(spectra, ring, terms), compensate=compensate)

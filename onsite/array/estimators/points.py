@@ -1,0 +1,97 @@
+"""What every estimator returns, and the error analysis that they share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import median_filter
+from scipy.special import j0
+
+from onsite.array.spectra import CrossSpectra
+from onsite.array.types import Floats, Mask
+
+MAX_POINT_SIGMA = 0.3
+# A real wavefield lies between even illumination and one plane wave.
+DIRECTIONALITY = 0.5
+AZIMUTHS = np.pi * (np.arange(8) + 0.3) / 8
+
+
+@dataclass(frozen=True)
+class Points:
+    """One value per band. Errors are relative, so they hold for wavenumber and velocity alike."""
+
+    methods: tuple[str, ...]
+    frequency_hz: Floats
+    wavenumber_rad_m: Floats  # NaN where there is no solution
+    sigma: Floats  # from the finite record: shrinks with time, independent between bands
+    bias: Floats  # what more time would not cure: shared by neighbouring bands
+    valid: Mask
+    gradient: Floats | None = None  # of ln k by the real coherences, [band, sensor, sensor]
+
+    @property
+    def velocity_m_s(self) -> Floats:
+        return 2 * np.pi * self.frequency_hz / self.wavenumber_rad_m
+
+
+def running_median(values: Floats, size: int = 5) -> Floats:
+    """Validity is judged on this: judging each point by its own noise would bias the survivors."""
+    return np.asarray(median_filter(values, size=size, mode="nearest"))
+
+
+def sampling_sigma(gradient: Floats, spectra: CrossSpectra) -> Floats:
+    """For Gaussian waves, var tr(W S) = tr(W S W S) / n."""
+    coherence = spectra.coherence
+    # Normalising makes each coherence fall as either sensor's own power rises.
+    on_diagonal = np.einsum("fjk,fjk->fj", gradient, coherence.real)
+    product = (gradient - on_diagonal[:, :, None] * np.eye(coherence.shape[1])) @ coherence
+    per_average = np.abs(np.einsum("fjk,fkj->f", product, product).real)
+    return np.sqrt(np.maximum(running_median(per_average), 1e-4) / spectra.averages)
+
+
+def directional_bias(gradient: Floats, wavenumber_rad_m: Floats, spectra: CrossSpectra) -> Floats:
+    """How far waves that favour one direction would pull an estimate made for even ones."""
+    along_m = spectra.positions_m @ np.array([np.cos(AZIMUTHS), np.sin(AZIMUTHS)])
+    plane = np.exp(1j * wavenumber_rad_m[:, None, None] * (along_m - along_m[0]))
+    one_way = (plane.conj() * (gradient @ plane)).sum(axis=1).real
+    even = (gradient * j0(wavenumber_rad_m[:, None, None] * spectra.distances_m)).sum(axis=(1, 2))
+    return np.asarray(DIRECTIONALITY * np.sqrt(((one_way - even[:, None]) ** 2).mean(axis=1)))
+
+
+def combine(estimates: Sequence[Points], spectra: CrossSpectra) -> Points:
+    """Weighs the estimators valid in each band. They share the data, and so their errors."""
+    if len(estimates) == 1:
+        return estimates[0]
+    valid = np.array([points.valid for points in estimates])
+    sigma = np.where(valid, [points.sigma for points in estimates], 1.0)
+    bias = np.where(valid, [points.bias for points in estimates], 0.0)
+    log_k = np.log(np.where(valid, [points.wavenumber_rad_m for points in estimates], 1.0))
+    # Smoothing averages the sampling error over several bands, but not the bias.
+    weight = valid / (sigma**2 / 4 + bias**2)
+    weight /= np.maximum(weight.sum(axis=0), 1e-30)
+    mean = (weight * log_k).sum(axis=0)
+    unexplained = (weight * ((log_k - mean) ** 2 - sigma**2)).sum(axis=0)
+
+    gradient = np.zeros(spectra.coherence.shape)
+    opaque_sigma = np.zeros(len(mean))
+    for share, spread, points in zip(weight, sigma, estimates, strict=True):
+        if points.gradient is None:
+            opaque_sigma += share * spread
+        else:
+            gradient += share[:, None, None] * points.gradient
+    joint_sigma = np.minimum(
+        sampling_sigma(gradient, spectra) + opaque_sigma, (weight * sigma).sum(axis=0)
+    )
+    joint_sigma = np.maximum(joint_sigma, 0.7 * sigma.min(axis=0))
+    joint_bias = np.sqrt((weight * bias).sum(axis=0) ** 2 + np.maximum(unexplained, 0))
+
+    anywhere = valid.any(axis=0)
+    used = [name for points in estimates if points.valid.any() for name in points.methods]
+    first = estimates[0]
+    return Points(
+        methods=tuple(dict.fromkeys(used)) or first.methods,
+        frequency_hz=first.frequency_hz,
+        wavenumber_rad_m=np.where(anywhere, np.exp(mean), first.wavenumber_rad_m),
+        sigma=np.where(anywhere, joint_sigma, first.sigma),
+        bias=np.where(anywhere, joint_bias, first.bias),
+        valid=anywhere,
+    )

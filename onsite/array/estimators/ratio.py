@@ -1,0 +1,155 @@
+"""Turns a ratio of two powers into wavenumbers. CCA and SPAC differ only in the powers.
+
+A power is tr(W C), for real weights W and the coherence matrix C. Waves from all sides give
+C_jk = J0(k d_jk), so the ratio's Bessel form is tabulated for the true distances. That equals the
+textbook's on an ideal ring, and also holds the higher orders that alias on a real one.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import j0
+
+from onsite.array.estimators.points import (
+    MAX_POINT_SIGMA,
+    Points,
+    directional_bias,
+    running_median,
+    sampling_sigma,
+)
+from onsite.array.spectra import CrossSpectra
+from onsite.array.types import Floats, Mask
+
+MAX_BIAS = 0.08
+MAX_NOISE_SHARE = 0.8
+LONGEST_WAVE_RADII = 100.0
+FLATTEST_SLOPE = 0.35  # of the ratio against k, both logarithmic: 2 for long waves
+KR_TABLE = np.concatenate([np.geomspace(1e-3, 0.3, 30, endpoint=False), np.arange(0.3, 3.8, 0.04)])
+
+
+@dataclass(frozen=True)
+class Noise:
+    """The incoherent share of each sensor's power."""
+
+    share: Floats  # [band, sensor]
+    doubt: Floats  # [band], one sigma of it that does not average out
+    gradient: Floats  # [band, sensor, sensor], of the sensors' mean share by the coherences
+    apparent: Callable[[Floats], Floats]  # the share that noise-free matrices would seem to have
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """`rising` over `steady` grows from zero as the square of the wavenumber."""
+
+    method: str
+    rising: Floats
+    steady: Floats
+    radius_m: float
+    shortest_wave_radii: float
+
+
+def power(weights: Floats, coherence: Floats) -> Floats:
+    return np.asarray(coherence.reshape(len(coherence), -1) @ weights.ravel())
+
+
+def solve(
+    ratio: Ratio,
+    spectra: CrossSpectra,
+    noise: Noise | None,
+    *,
+    compensate: bool = True,
+    line_bias: float | None = None,
+) -> Points:
+    coherence = spectra.coherence.real
+    measured = _observe(ratio, coherence, np.zeros(coherence.shape[:2]))[0]
+    smooth_measured = running_median(measured)
+    quietest = int(smooth_measured.argmin())
+    if noise is None:
+        noise = _bounded_noise(ratio, spectra, float(smooth_measured[quietest]))
+    removed = noise.share * compensate
+    observed, steady = _observe(ratio, coherence, removed)
+    smooth = running_median(observed)
+
+    log_ratio, log_k = _table(ratio, spectra.distances_m, noise if compensate else None)
+    level = np.clip(smooth, np.exp(log_ratio[0]), np.exp(log_ratio[-1]))
+    slope = np.interp(np.log(level), log_ratio, np.gradient(log_ratio, log_k))
+    smooth_k = np.exp(np.interp(np.log(level), log_ratio, log_k))
+    per_power = 1 / (slope * level * steady)
+    net = ratio.rising - level[:, None, None] * ratio.steady
+    per_noise = np.einsum("fjj->f", net)[:, None, None]
+    gradient = per_power[:, None, None] * (net - compensate * per_noise * noise.gradient)
+    sigma = sampling_sigma(gradient, spectra)
+
+    noise_power = noise.share @ np.diag(ratio.rising)
+    left_in = noise.doubt * np.trace(ratio.rising) + (not compensate) * noise_power
+    # Noise that the model missed ends the curve at its quietest band, and fades above it.
+    missed = (
+        0.5
+        * max(smooth[quietest], 0)
+        * (spectra.frequency_hz[quietest] / spectra.frequency_hz) ** 2
+    )
+    direction = line_bias or directional_bias(gradient, smooth_k, spectra)
+    noise_bias = per_power * np.hypot(left_in, missed * steady)
+
+    with np.errstate(invalid="ignore", divide="ignore"):
+        solved = np.interp(np.log(observed), log_ratio, log_k, left=np.nan, right=np.nan)
+    wavelength_radii = 2 * np.pi / (smooth_k * ratio.radius_m)
+    too_short = (smooth >= np.exp(log_ratio[-1])) | (wavelength_radii < ratio.shortest_wave_radii)
+    valid = (
+        _first_branch(quietest, too_short)
+        & np.isfinite(solved)
+        & (wavelength_radii <= LONGEST_WAVE_RADII)
+        & (running_median(noise_power / (smooth_measured * steady)) <= MAX_NOISE_SHARE)
+        & (noise_bias <= MAX_BIAS)
+        & (direction <= (line_bias or MAX_BIAS))
+        & (sigma <= MAX_POINT_SIGMA)
+    )
+    return Points(
+        methods=(ratio.method,),
+        frequency_hz=spectra.frequency_hz,
+        wavenumber_rad_m=np.exp(solved),
+        sigma=sigma,
+        bias=np.hypot(noise_bias, direction),
+        valid=valid,
+        gradient=gradient,
+    )
+
+
+def _observe(ratio: Ratio, coherence: Floats, noise_share: Floats) -> tuple[Floats, Floats]:
+    """The ratio, and its denominator, once noise is taken off the diagonal."""
+    rising = power(ratio.rising, coherence) - noise_share @ np.diag(ratio.rising)
+    steady = power(ratio.steady, coherence) - noise_share @ np.diag(ratio.steady)
+    steady = np.maximum(steady, 1e-6)
+    return np.where(rising == 0, 1e-12, rising) / steady, steady
+
+
+def _table(ratio: Ratio, distances_m: Floats, noise: Noise | None) -> tuple[Floats, Floats]:
+    """ln ratio against ln k, up to where the ratio stops telling wavenumbers apart."""
+    wavenumbers = KR_TABLE / ratio.radius_m
+    model = j0(wavenumbers[:, None, None] * distances_m)
+    share = noise.apparent(model) if noise else np.zeros(len(model))
+    values = _observe(ratio, model, np.outer(share, np.ones(len(distances_m))))[0]
+    log_ratio, log_k = np.log(np.maximum(values, 1e-30)), np.log(wavenumbers)
+    steep = np.diff(log_ratio) > FLATTEST_SLOPE * np.diff(log_k)
+    end = max(int(np.append(steep, False).argmin()) + 1, 2)
+    return log_ratio[:end], log_k[:end]
+
+
+def _bounded_noise(ratio: Ratio, spectra: CrossSpectra, lowest_ratio: float) -> Noise:
+    """With no centre to measure it, noise lies between none and the least ratio ever seen."""
+    bands, sensors, _ = spectra.coherence.shape
+    half = max(lowest_ratio, 0) / np.trace(ratio.rising) / 2
+    return Noise(
+        share=np.full((bands, sensors), half),
+        doubt=np.full(bands, half),
+        gradient=np.zeros((bands, sensors, sensors)),
+        apparent=lambda model: np.zeros(len(model)),
+    )
+
+
+def _first_branch(quietest: int, too_short: Mask) -> Mask:
+    """Below the quietest band noise folds the ratio back; above the first limit, aliasing does."""
+    branch = np.zeros(len(too_short), dtype=bool)
+    branch[quietest:] = ~np.logical_or.accumulate(too_short[quietest:])
+    return branch

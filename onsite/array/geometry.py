@@ -1,0 +1,91 @@
+"""Recognises the rings, triangles and lines in a layout."""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from onsite.array.types import Floats, Ints
+
+SAME_PLACE_M = 0.02
+LINE_FLATNESS = 0.1
+MIN_RING_FLATNESS = 0.15  # a flatter triangle cannot sense the gradient across itself
+RADIUS_SPREAD = 1.25
+LONE_RING_RADIUS_SPREAD = 1.6
+MAX_RINGS = 6
+
+
+@dataclass(frozen=True)
+class Ring:
+    sensors: Ints
+    centre: int | None
+    origin_m: Floats
+    radius_m: float
+
+
+def distances_between(positions_m: Floats) -> Floats:
+    return np.asarray(np.linalg.norm(positions_m[:, None] - positions_m[None], axis=-1))
+
+
+def flatness(positions_m: Floats) -> float:
+    """Width over length: 0 for a line, 1 for an even ring."""
+    length, width = np.linalg.svd(positions_m - positions_m.mean(axis=0), compute_uv=False)
+    return float(width / length) if length else 0.0
+
+
+def is_line(positions_m: Floats) -> bool:
+    return flatness(positions_m) < LINE_FLATNESS
+
+
+def find_rings(positions_m: Floats) -> list[Ring]:
+    """The rings around the most central sensor; else all sensors, if they lie on one circle."""
+    if len(positions_m) < 3 or flatness(positions_m) < MIN_RING_FLATNESS:
+        return []
+    by_centrality = np.argsort(distances_between(positions_m).max(axis=1), kind="stable")
+    for centre in by_centrality[:3]:
+        if rings := _rings_around(int(centre), positions_m):
+            return rings[:MAX_RINGS]
+    ring = _circle_through(np.arange(len(positions_m)), positions_m)
+    radii_m = np.linalg.norm(positions_m - ring.origin_m, axis=1)
+    return [ring] if radii_m.max() <= RADIUS_SPREAD * radii_m.min() else []
+
+
+def best_triangle(positions_m: Floats) -> list[Ring]:
+    """The largest well-shaped triangle, for a layout without a ring. Empty if there is none."""
+    triples = np.array(list(combinations(range(len(positions_m)), 3)))
+    corners = positions_m[triples]
+    spreads = np.linalg.svd(corners - corners.mean(axis=1, keepdims=True), compute_uv=False)
+    best = triples[spreads[:, 1].argmax()]
+    if flatness(positions_m[best]) < MIN_RING_FLATNESS:
+        return []
+    return [_circle_through(best, positions_m)]
+
+
+def _rings_around(centre: int, positions_m: Floats) -> list[Ring]:
+    offsets_m = positions_m - positions_m[centre]
+    radii_m = np.linalg.norm(offsets_m, axis=1)
+    others = np.array([s for s in np.argsort(radii_m) if radii_m[s] > SAME_PLACE_M], dtype=int)
+    spread = LONE_RING_RADIUS_SPREAD if len(others) == 3 else RADIUS_SPREAD
+    rings = []
+    while len(others) >= 3:
+        group = others[radii_m[others] <= spread * radii_m[others[0]]]
+        if _surrounds(offsets_m[group]):
+            rings.append(Ring(group, centre, positions_m[centre], float(radii_m[group].mean())))
+            others = others[len(group) :]
+        else:
+            others = others[1:]
+    return rings
+
+
+def _surrounds(offsets_m: Floats) -> bool:
+    azimuths = np.sort(np.arctan2(offsets_m[:, 1], offsets_m[:, 0]))
+    return bool(np.diff(azimuths, append=azimuths[0] + 2 * np.pi).max() < 0.98 * np.pi)
+
+
+def _circle_through(sensors: Ints, positions_m: Floats) -> Ring:
+    middle_m = positions_m[sensors].mean(axis=0)
+    local_m = positions_m[sensors] - middle_m
+    design = np.column_stack([2 * local_m, np.ones(len(sensors))])
+    origin_m = np.linalg.lstsq(design, (local_m**2).sum(axis=1), rcond=None)[0][:2]
+    radius_m = float(np.linalg.norm(local_m - origin_m, axis=1).mean())
+    return Ring(sensors, None, middle_m + origin_m, radius_m)

@@ -1,0 +1,31 @@
+"""What the analysis returns. Light to import, for the page's sake."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from onsite.array.messages import Notice, Phrase
+
+if TYPE_CHECKING:
+    from onsite.array.estimators.points import Points
+    from onsite.array.spectra import CrossSpectra
+
+
+@dataclass(frozen=True)
+class Value:
+    value: float
+    sigma: float
+
+
+Estimate = Value | Phrase
+"""A number, or why there is none."""
+
+
+@dataclass(frozen=True)
+class RecordingResult:
+    outcome: "Points | Phrase"
+    stations: tuple[str, ...] = ()
+    seconds: float = 0.0
+    segments_used: int = 0
+    segments_total: int = 0
+    notices: tuple[Notice, ...] = ()
+    spectra: "CrossSpectra | None" = None

@@ -1,0 +1,52 @@
+"""Every choice that the analysis leaves open. A result stores the settings that made it."""
+
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from onsite.errors import InputError
+
+METHODS = ("auto", "cca", "nc-cca")
+
+
+def _number(default: float | None, low: float, high: float, meaning: str) -> Any:
+    return field(default=default, metadata={"range": (low, high), "meaning": meaning})
+
+
+def _choice(options: tuple[str, ...], meaning: str) -> Any:
+    return field(default=options[0], metadata={"options": options, "meaning": meaning})
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str = _choice(METHODS, "Estimator; auto uses all that suit the layout")
+    segment_s: float | None = _number(None, 1, 200, "Segment length; by default from the aperture")
+    min_frequency_hz: float = _number(0.5, 0.05, 100, "Lowest frequency of the curve")
+    max_frequency_hz: float = _number(40.0, 1, 500, "Highest frequency, if the rate allows")
+    transient_ratio: float = _number(
+        3.0, 1.5, 1000, "A segment is dropped above this many times its neighbours' RMS"
+    )
+    max_sigma: float = _number(0.12, 0.001, 0.5, "Readings less certain than this are withheld")
+
+    def __post_init__(self) -> None:
+        for setting in fields(self):
+            value = getattr(self, setting.name)
+            if value is None and setting.default is None:
+                continue
+            if "options" in setting.metadata:
+                _check_choice(setting.name, value, setting.metadata["options"])
+            else:
+                _check_number(setting.name, value, *setting.metadata["range"])
+        if self.max_frequency_hz < 2 * self.min_frequency_hz:
+            raise InputError("max_frequency_hz must be at least twice min_frequency_hz.")
+
+
+def _check_choice(name: str, value: object, options: tuple[str, ...]) -> None:
+    if value not in options:
+        raise InputError(f"{name} is {value!r}; choose one of {', '.join(options)}.")
+
+
+def _check_number(name: str, value: object, low: float, high: float) -> None:
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    if not low <= (value if is_number else math.nan) <= high:  # type: ignore[operator]
+        raise InputError(f"{name} is {value!r}; give a number from {low:g} to {high:g}.")

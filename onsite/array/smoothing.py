@@ -1,0 +1,165 @@
+"""One smooth curve, with its covariance, through the valid points of a site's recordings.
+
+A Rayleigh wave averages the ground down to a depth set by its wavelength, so ln c is smooth in
+ln wavelength even where it is steep in frequency. It is modelled there as a Gaussian process.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cho_solve, cholesky
+
+from onsite.array.estimators.points import Points
+from onsite.array.types import Floats, Ints, Mask
+
+CURVATURE = 0.22  # prior spread of ln c about a power law
+TYPICAL_SLOPE = 0.25  # of ln c against ln wavelength
+SMOOTHNESS = 1.6  # Matern length, in ln wavelength
+RIPPLES = (0.0, 0.01, 0.02, 0.04, 0.08, 0.16)  # scatter beyond the points' sigmas
+RIPPLE_WIDTH = 0.1  # in ln frequency
+RIPPLE_PENALTY = 1.5  # log evidence by which any ripple must beat none
+BIAS_WIDTH = 1.0
+OUTLIER_SIGMAS = 4.0
+WIDEST_HOLE = 0.3  # in ln frequency
+MIN_POINTS = 5
+
+
+@dataclass(frozen=True)
+class Curve:
+    frequency_hz: Floats
+    log_velocity: Floats
+    covariance: Floats  # of ln c
+    sampling_covariance: Floats  # the part that a longer record would shrink
+    valid: Mask
+
+    @property
+    def velocity_m_s(self) -> Floats:
+        return np.exp(self.log_velocity)
+
+    @property
+    def wavelength_m(self) -> Floats:
+        return self.velocity_m_s / self.frequency_hz
+
+    @property
+    def sigma(self) -> Floats:
+        return np.sqrt(np.maximum(np.diag(self.covariance), 0))
+
+
+@dataclass(frozen=True)
+class _Data:
+    log_f: Floats
+    log_c: Floats
+    sigma: Floats
+    bias: Floats
+    source: Ints
+
+
+def fit_curve(recordings: Sequence[Points], frequency_hz: Floats) -> Curve | None:
+    """None if there are too few valid points to trust any of them."""
+    recordings = [points for points in recordings if points.valid.sum() >= MIN_POINTS]
+    if not recordings:
+        return None
+    data = _gather(recordings)
+    log_f = np.log(frequency_hz)
+    valid = _supported(log_f, np.sort(data.log_f))
+    if valid.sum() < 2:
+        return None
+    span = slice(max(valid.argmax() - 1, 0), len(valid) - valid[::-1].argmax() + 1)
+    log_c = _pilot(data, log_f[span])
+    lag = np.abs(data.log_f[:, None] - data.log_f)
+    together = data.source[:, None] == data.source
+    shared = np.outer(data.bias, data.bias) * np.exp(-0.5 * (lag / BIAS_WIDTH) ** 2) * together
+    ripple = np.exp(-lag / RIPPLE_WIDTH) * together
+    for _ in range(2):
+        log_c, covariance, gain = _update(data, log_f[span], log_c, shared, ripple)
+
+    whole_log_c = np.full(len(log_f), np.nan)
+    whole_log_c[span] = log_c
+    whole, sampling = np.zeros((2, len(log_f), len(log_f)))
+    whole[span, span] = covariance
+    sampling[span, span] = (gain * data.sigma**2) @ gain.T
+    return Curve(frequency_hz, whole_log_c, whole, sampling, valid)
+
+
+def _gather(recordings: Sequence[Points]) -> _Data:
+    return _Data(
+        log_f=np.log(np.concatenate([p.frequency_hz[p.valid] for p in recordings])),
+        log_c=np.log(np.concatenate([p.velocity_m_s[p.valid] for p in recordings])),
+        sigma=np.concatenate([p.sigma[p.valid] for p in recordings]),
+        bias=np.concatenate([p.bias[p.valid] for p in recordings]),
+        source=np.concatenate([np.full(p.valid.sum(), i) for i, p in enumerate(recordings)]),
+    )
+
+
+def _supported(log_f: Floats, measured_log_f: Floats) -> Mask:
+    """The curve is never extrapolated, nor drawn across a wide hole."""
+    above = np.clip(np.searchsorted(measured_log_f, log_f), 1, len(measured_log_f) - 1)
+    low, high = measured_log_f[above - 1], measured_log_f[above]
+    return np.asarray((low <= log_f) & (log_f <= high) & (high - low <= WIDEST_HOLE))
+
+
+def _pilot(data: _Data, log_f: Floats) -> Floats:
+    """A local straight line through the points, to place them in wavelength."""
+    offset = data.log_f - log_f[:, None]
+    weight = (np.exp(-0.5 * (offset / 0.15) ** 2) + 1e-9) / (data.sigma**2 + data.bias**2 + 1e-3)
+    weight /= weight.sum(axis=1, keepdims=True)
+    middle = (weight * offset).sum(axis=1)
+    centred = offset - middle[:, None]
+    slope = (weight * centred) @ data.log_c / ((weight * centred**2).sum(axis=1) + 1e-3)
+    return np.asarray(weight @ data.log_c - slope * middle)
+
+
+def _update(
+    data: _Data, log_f: Floats, log_c: Floats, shared: Floats, ripple: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """One Gauss-Newton step: the new ln c, its covariance, and its derivative by the data.
+
+    A change of c at fixed wavelength shows at fixed frequency times `stretch`, which is
+    -d ln wavelength / d ln f. Its floor keeps wavelengths in order across a jump of mode.
+    """
+    stretch = np.clip(1 - np.gradient(log_c, log_f), 0.5, 3.5)
+    log_wave = -np.concatenate([[0], np.cumsum((stretch[1:] + stretch[:-1]) / 2 * np.diff(log_f))])
+    log_wave -= log_wave.mean()
+    prior_mean = log_c + stretch * (log_c.mean() + TYPICAL_SLOPE * log_wave - log_c)
+    prior = np.outer(stretch, stretch) * _kernel(log_wave)
+
+    sampler = interpolation_matrix(data.log_f, log_f)
+    cross = sampler @ prior
+    residual = data.log_c - sampler @ prior_mean
+    known = cross @ sampler.T + shared
+    variance = data.sigma**2 * _outlier_factor(data, sampler @ log_c)
+    factor = _likeliest_factor(known + np.diag(variance), ripple, residual)
+    gain = cho_solve((factor, True), cross, check_finite=False).T
+    return prior_mean + gain @ residual, prior - gain @ cross, gain
+
+
+def _kernel(log_wave: Floats) -> Floats:
+    distance = np.sqrt(5) * np.abs(log_wave[:, None] - log_wave) / SMOOTHNESS
+    matern = (1 + distance + distance**2 / 3) * np.exp(-distance)
+    return np.asarray(CURVATURE**2 * matern + 0.25**2 * np.outer(log_wave, log_wave) + 1.0)
+
+
+def _outlier_factor(data: _Data, expected: Floats) -> Floats:
+    """A machine's tone spoils single bands; they lose weight without widening the rest."""
+    score = np.abs(data.log_c - expected) / np.hypot(data.sigma, data.bias)
+    usual = max(1.0, 1.5 * float(np.median(score)))
+    return np.asarray(np.maximum(score / (OUTLIER_SIGMAS * usual), 1) ** 6)
+
+
+def _likeliest_factor(known: Floats, ripple: Floats, residual: Floats) -> Floats:
+    """The Cholesky factor of the data's covariance, with the ripple that explains them best."""
+    best, best_evidence = known, -np.inf
+    for amplitude in RIPPLES:
+        factor = cholesky(known + amplitude**2 * ripple, lower=True, check_finite=False)
+        misfit = residual @ cho_solve((factor, True), residual, check_finite=False)
+        evidence = -misfit / 2 - np.log(np.diag(factor)).sum() - RIPPLE_PENALTY * bool(amplitude)
+        if evidence > best_evidence:
+            best, best_evidence = factor, evidence
+    return best
+
+
+def interpolation_matrix(at: Floats, nodes: Floats) -> Floats:
+    """Linear interpolation from increasing nodes, as a matrix."""
+    position = np.interp(at, nodes, np.arange(len(nodes)))
+    return np.asarray(np.maximum(1 - np.abs(position[:, None] - np.arange(len(nodes))), 0))
