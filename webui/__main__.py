@@ -1,5 +1,6 @@
 """`python -m webui`: serve a survey's page."""
 
+import os
 import signal
 import sys
 from pathlib import Path
@@ -12,15 +13,20 @@ from onsite.errors import OnsiteError
 @click.command()
 @click.option("--db", required=True, type=click.Path(path_type=Path), help="The survey file.")
 @click.option("--host", default="127.0.0.1", show_default=True, help="0.0.0.0 admits phones.")
-@click.option("--port", default=8000, show_default=True, type=click.IntRange(0, 65535))
+@click.option("--port", default=8080, show_default=True, type=click.IntRange(0, 65535))
 @click.option("--simulated", is_flag=True, help="Say on the page that the data are simulated.")
 def main(db: Path, host: str, port: int, simulated: bool) -> None:
     """Serve the page and the JSON API of a survey, read-only."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     from webui.server import serve
 
+    def announce(url: str) -> None:
+        # A supervisor, which holds standard input, names the port and announces the page itself.
+        if port == 0 or os.isatty(0):
+            click.echo(f"Page: {url}")
+
     try:
-        serve(db, host, port, simulated=simulated, on_ready=lambda url: click.echo(f"Page: {url}"))
+        serve(db, host, port, simulated=simulated, on_ready=announce)
     except OnsiteError as error:
         raise click.ClickException(str(error)) from error
 

@@ -1,0 +1,98 @@
+"""A survey put into a chosen state, as the recorder and the analyst would leave it."""
+
+import numpy as np
+
+from firmware_bridge.block import NS_PER_S, Block, Channel, Clock
+from onsite.array.layout import Layout, Sensor
+from onsite.survey.health import SourceHealth
+
+LAYOUT = Layout(
+    (
+        Sensor("S00", 0, 0),
+        Sensor("S01", 0, 1),
+        Sensor("S02", 0.866, -0.5),
+        Sensor("S03", -0.866, -0.5),
+    )
+)
+SOURCE = "seedlink://127.0.0.1:18000"
+TOO_SHORT = "This array resolves wavelengths only up to 31 m here. Add a triangle of about 5 m."
+
+
+def full_result():
+    frequency_hz = np.geomspace(0.5, 40, 100)
+    velocity_m_s = 150 + 260 / (1 + (frequency_hz / 5) ** 1.6)
+    valid = (frequency_hz > 3) & (frequency_hz < 28)
+    shown_m_s = np.where(valid, velocity_m_s, velocity_m_s * np.minimum(frequency_hz / 3.3, 0.9))
+    shown_m_s[3] = 90_000  # invalid points may be wild
+    return {
+        "curve": {
+            "frequency_hz": frequency_hz.tolist(),
+            "velocity_m_s": [None, *shown_m_s[1:].tolist()],
+            "sigma_m_s": [None, *(velocity_m_s * (0.01 + 0.1 / frequency_hz))[1:].tolist()],
+            "valid": valid.tolist(),
+        },
+        "readings": {
+            "c13": {"value": 189.04, "sigma": 2.13},
+            "c25": {"value": 223.36, "sigma": 3.4},
+            "c40": {"value": 254.81, "sigma": 5.6},
+        },
+        "avs": {
+            "0-10": {"value": 189.04, "sigma": 2.13},
+            "10-20": {"value": 272.9, "sigma": 10.9},
+            "20-30": {"value": 354.7, "sigma": 36.8},
+            "0-30": {"value": 254.81, "sigma": 5.6},
+        },
+        "rule_error": {"0-10": 0.17, "10-20": 0.42, "20-30": 0.63, "0-30": 0.13},
+        "site_class": {"value": "D", "scheme": "NEHRP", "also_possible": []},
+        "profile": {
+            "depth_m": (velocity_m_s / frequency_hz / 3)[valid].tolist(),
+            "vs_m_s": (1.1 * velocity_m_s)[valid].tolist(),
+        },
+        "warnings": [],
+        "recordings": [
+            {
+                "method": "nc-cca",
+                "stations": list(LAYOUT.stations),
+                "seconds": 90.0,
+                "segments_used": 30,
+                "segments_total": 34,
+                "wavelength_m": [6.0, 105.0],
+            }
+        ],
+        "settings": {},
+        "version": "0.1.0",
+    }
+
+
+def partial_result():
+    result = full_result()
+    curve = result["curve"]
+    curve["valid"] = [8 < frequency_hz < 28 for frequency_hz in curve["frequency_hz"]]
+    withheld = {"value": None, "reason": TOO_SHORT}
+    result["readings"]["c40"] = result["site_class"] = withheld
+    result["avs"] |= {"20-30": withheld, "0-30": withheld}
+    result["warnings"] = [{"code": "gap", "station": "S02", "message": "12 s are missing."}]
+    return result
+
+
+def send(survey, start_s, end_s, stations=LAYOUT.stations, clock=Clock.LOCKED, code="HHZ"):
+    samples = np.zeros(100 * (end_s - start_s), np.int32)
+    start_ns = (1_700_000_000 + start_s) * NS_PER_S
+    channels = [Channel("XX", station, "", code) for station in stations]
+    survey.blocks.append([Block(channel, start_ns, 100.0, samples, clock) for channel in channels])
+
+
+def beat(survey, processes=("recorder", "analyst")):
+    for process in processes:
+        survey.health.beat(process)
+    survey.health.set_sources([SourceHealth(SOURCE, True, "")])
+
+
+def record(survey, name, result=None, start_s=0):
+    """90 s of a healthy recording."""
+    site = survey.sites.record(name, LAYOUT)
+    send(survey, start_s, start_s + 90)
+    beat(survey)
+    if result:
+        survey.results.save(site, result)
+    return site
