@@ -57,7 +57,10 @@ class Child:
 
     def _start(self) -> None:
         try:
-            self._process = subprocess.Popen(self._command, stdin=subprocess.PIPE)
+            # Children report on standard error; standard output is the supervisor's alone.
+            self._process = subprocess.Popen(
+                self._command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL
+            )
         except OSError as error:
             self._plan_restart(f"could not be started ({error.strerror})")
 
