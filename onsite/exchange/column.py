@@ -21,7 +21,8 @@ _CHUNK_CHARS = 1 << 20  # bounds the memory that lists of lines take
 _SNIFF_CHARS = 1 << 18
 _PADDING = " \t\u00a0\u3000,;"
 _NO_VALUE = re.compile(r"[-+]?(nan|inf|infinity)|n/?a|null|none|#\S+|[*?]+|-", re.IGNORECASE)
-_DAMAGED_NUMBER = re.compile(r"[-+]?\d*[.,]\d+[^\s.]*|[-+]?\d+[a-z?]\d*", re.IGNORECASE)
+_DAMAGED_NUMBER = re.compile(r"[-+]?\d*[.,]\d[^\s.]*|[-+]?\d+[a-z?]\d*", re.IGNORECASE)
+_QUALIFIED_NUMBER = re.compile(r"(?!dt|delta|rate|fs)[a-z]+ (-\d+|-?\d+[.,]\d+)")  # "about -1.5"
 _STATED_RATE = re.compile(
     r"\b(?:sampl[a-z]*[ _]?(?:rate|freq[a-z]*)|rate|fs)(?:[ _]?[(\[]?hz[)\]]?)?[ \t:=,;]*"
     r"(\d+(?:[.,]\d+)?)[ \t]*(?:hz|sps|$)",
@@ -54,7 +55,7 @@ def _cell(line: str) -> str:
 
 
 def _pieces(line: str) -> list[str]:
-    return re.findall(r'[^\s,;|"]+', line)
+    return re.findall(r'[^\s,;|"]+', line[:_SNIFF_CHARS])
 
 
 def _is_comment(line: str) -> bool:
@@ -68,18 +69,18 @@ def _end_of_header(text: str, path: Path) -> int:
     start = 0
     for index, line in enumerate(lines):
         if not _is_comment(line):
-            if _stands_for_a_sample(line):
+            if _stands_for_a_sample(line, "".join(lines[index + 1 : index + 2])):
                 return start
             _refuse_table(lines[index : index + 20], path, index + 1)
         start += len(line) + 1
     raise _not_a_recording(path, "has no column of numbers")
 
 
-def _stands_for_a_sample(line: str) -> bool:
+def _stands_for_a_sample(line: str, following: str) -> bool:
     """A spoilt first sample must not pass for a header: the rest would all come one early."""
     cell = _cell(line)
-    if not cell:
-        return line.strip() == '""'
+    if line.strip() == '""' or _QUALIFIED_NUMBER.fullmatch(cell):
+        return is_number(_cell(following))
     numbers = _pieces(cell)
     spoilt = _NO_VALUE.fullmatch(cell) or _DAMAGED_NUMBER.fullmatch(cell)
     return bool(spoilt) or is_number(cell) or (bool(numbers) and all(map(is_number, numbers)))
@@ -161,7 +162,7 @@ def _sample(line: str, mark: str, path: Path, number: int) -> float:
         return value
     if value is None and is_number(cell):
         problem = f"{shown(cell)} has another decimal mark than the rest"
-    elif len(_pieces(cell)) > 1 and all(map(is_number, _pieces(cell))):
+    elif len(pieces := _pieces(cell)) > 1 and all(map(is_number, pieces)):
         raise _several_columns(path, number, line)
     else:
         problem = f"{shown(cell)} is not a finite number" if cell else "the line is blank"

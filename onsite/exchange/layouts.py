@@ -1,6 +1,7 @@
 """Layout files: `station,x_m,y_m`, or Geopsy's coordinates (`name x y [z]`, no header)."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -149,7 +150,7 @@ def _stations(table: Table, rows: Sequence[Row], column: int) -> list[str]:
 
 
 def _station(table: Table, row: Row, column: int) -> str:
-    name = re.sub(f"^'(?={_FORMULA})", "", row.cell(column))
+    name = re.sub(f"^'(?={_FORMULA})", "", unicodedata.normalize("NFC", row.cell(column)))
     if UNDECODED in name:
         problem = "is in an unknown encoding. Save the file as UTF-8."
     elif name.casefold().rstrip(":") in _SUMMARIES:

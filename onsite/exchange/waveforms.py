@@ -1,6 +1,7 @@
 """Recordings in users' files, recognised by their content and never by their names."""
 
 import math
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -49,7 +50,8 @@ def _read_column(data: bytes, path: Path, assumed: Assumed) -> Iterator[Block]:
         raise InputError(f"{path} is plain text, so it needs the sampling rate in Hz: {hint}.")
     if stated_hz:
         _check_rate_agrees(path, assumed.rate_hz, {stated_hz})
-    channel = Channel("XX", path.stem, "", "HNZ")
+    station = unicodedata.normalize("NFC", path.stem)  # macOS stores accents apart
+    channel = Channel("XX", station, "", "HNZ")
     yield Block(channel, assumed.start_ns, assumed.rate_hz, column.samples)
 
 

@@ -45,10 +45,11 @@ def miniseed(tmp_path):
         PLAIN.replace("\n", "\n# checked\n", 1),
         ("# 益城 上下動\n" + PLAIN).encode("cp932"),
         ("µm/s²\n" + PLAIN).encode("cp1252"),
+        'Title\n""\ndt 0.01\n' + PLAIN,
         PLAIN.encode("utf-16"),
         PLAIN.encode("utf-8-sig"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_ways_of_saving_one_column(save, content):
     [block] = read_waveforms([save(content)], rate_hz=100, untimed_start_ns=7)
@@ -75,6 +76,7 @@ def test_whole_numbers_are_counts_if_they_fit(save, text, dtype):
         ("1\ninf\n", "line 2: 'inf'"),
         ("acc\nNaN\n2\n", "line 2: 'NaN'"),
         ('acc\n""\n2\n', "line 2: the line is blank"),
+        ("about -1.5\n2.5\n", "line 1: 'about -1.5'"),
         ("1.5x\n2.5\n", "line 1: '1.5x'"),
         ("0,5\n0,05\n1.5\n", "line 3: '1.5' has another decimal mark"),
         ("1,234\n987\n", "line 1.*decimals or thousands"),
