@@ -60,18 +60,24 @@ class Blocks:
     def channels(self) -> list[Channel]:
         return sorted(channel_table.every(self._connection))
 
+    def last_id(self) -> int:
+        return int(self._connection.value("SELECT coalesce(max(id), 0) FROM blocks"))
+
     def headers_after(self, block_id: int, limit: int) -> list[BlockHeader]:
         """What has been stored since `block_id` (0 for all), in order of arrival."""
-        rows = self._connection.rows(
-            """SELECT b.id, b.start_ns, b.rate_hz, count, network, station, location, code
-               FROM blocks AS b CROSS JOIN channels AS c ON c.id = b.channel_id
-               WHERE b.id > ? ORDER BY b.id LIMIT ?""",
-            (block_id, limit),
-        )
-        return [
-            BlockHeader(row_id, Channel(*codes), start_ns, _end_ns(start_ns, rate, count), rate)
-            for row_id, start_ns, rate, count, *codes in rows
-        ]
+        return self._headers("b.id > ? ORDER BY b.id LIMIT ?", block_id, limit)
+
+    def headers_in(self, start_ns: int, end_ns: int, limit: int) -> Iterator[list[BlockHeader]]:
+        """Those that overlap the span, in time order, up to `limit` at once."""
+        longest_ns = self._connection.value("SELECT max(longest_block_ns) FROM channels") or 0
+        from_ns, after_id = spans.clamp(start_ns - longest_ns), 0
+        clause = """b.start_ns >= ? AND b.start_ns < ? AND (b.start_ns > ? OR b.id > ?)
+                    ORDER BY b.start_ns, b.id LIMIT ?"""
+        until_ns = spans.clamp(end_ns)
+        while headers := self._headers(clause, from_ns, until_ns, from_ns, after_id, limit):
+            from_ns, after_id = headers[-1].start_ns, headers[-1].id
+            if overlapping := [header for header in headers if header.end_ns > start_ns]:
+                yield overlapping
 
     def read(self, channels: Iterable[Channel], start_ns: int, end_ns: int) -> Iterator[Block]:
         """Whole blocks that overlap the span, by channel and then time, checksums verified."""
@@ -83,6 +89,17 @@ class Blocks:
             for row in self._rows_starting(stored.id, from_ns, min(end_ns, stored.end_ns)):
                 if not _ends_by(row, start_ns):
                     yield self._decode(channel, row)
+
+    def _headers(self, clause: str, *parameters: int) -> list[BlockHeader]:
+        rows = self._connection.rows(
+            f"""SELECT b.id, b.start_ns, b.rate_hz, count, network, station, location, code
+                FROM blocks AS b CROSS JOIN channels AS c ON c.id = b.channel_id WHERE {clause}""",
+            parameters,
+        )
+        return [
+            BlockHeader(row_id, Channel(*codes), start_ns, _end_ns(start_ns, rate, count), rate)
+            for row_id, start_ns, rate, count, *codes in rows
+        ]
 
     def _rows_starting(self, channel_id: int, from_ns: int, until_ns: int) -> Iterator[Any]:
         # Many short queries, so that a slow reader holds no snapshot against the recorder.

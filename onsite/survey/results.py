@@ -19,11 +19,18 @@ class Results:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
-    def save(self, site: Site, document: dict[str, Any]) -> None:
+    def save(self, site: Site, document: dict[str, Any], basis: str | None = None) -> None:
+        """`basis` is the analyst's own note of what the result was made from."""
         self._connection.rows(
-            "REPLACE INTO results (site_id, document, boot_id, uptime_s) VALUES (?, ?, ?, ?)",
-            (site.id, json.dumps(document, allow_nan=False), *uptime.stamp()),
+            """REPLACE INTO results (site_id, document, basis, boot_id, uptime_s)
+               VALUES (?, ?, ?, ?, ?)""",
+            (site.id, json.dumps(document, allow_nan=False), basis, *uptime.stamp()),
         )
+
+    def basis(self, site: Site) -> str | None:
+        sql = "SELECT basis FROM results WHERE site_id = ?"
+        basis: str | None = self._connection.value(sql, (site.id,))
+        return basis
 
     def load(self, site: Site) -> StoredResult | None:
         rows = self._connection.rows(

@@ -91,8 +91,12 @@ def create_health(db: "Database") -> None:
     """)
 
 
+def add_result_basis(db: "Database") -> None:
+    db.table("results").add_column("basis", str)
+
+
 # A file's version (`PRAGMA user_version`) is the number of steps that it has been through.
-MIGRATIONS = [create_samples, create_sites, create_health]
+MIGRATIONS = [create_samples, create_sites, create_health, add_result_basis]
 
 
 def migrate(connection: sqlite3.Connection) -> None:

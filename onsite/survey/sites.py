@@ -56,7 +56,13 @@ class Sites:
 
     def seconds(self, site: Site) -> float:
         """Time for which every sensor has vertical samples, summed over the site's recordings."""
-        return sum(self._common_ns(recording) for recording in self.recordings(site)) / NS_PER_S
+        common_ns = (spans.common_ns(self._covered(each)) for each in self.recordings(site))
+        return sum(common_ns) / NS_PER_S
+
+    def coverage_ns(self, site: Site) -> int:
+        """Time covered, summed over sensors. Unlike `seconds`, it grows if any one gap fills."""
+        sensors = [sensor for each in self.recordings(site) for sensor in self._covered(each)]
+        return sum(end_ns - start_ns for sensor in sensors for start_ns, end_ns in sensor)
 
     def record(self, name: str, layout: Layout) -> Site:
         """Record this site from the next sample on, or carry on if it is being recorded."""
@@ -113,16 +119,18 @@ class Sites:
                 ends_ns.append(earlier.end_ns)
         return max(ends_ns, default=None)
 
-    def _common_ns(self, recording: Recording) -> int:
+    def _covered(self, recording: Recording) -> list[list[spans.Span]]:
+        """For each sensor, the spans of its vertical samples within the recording."""
         if recording.start_ns is None:
-            return 0
-        end_ns = spans.LATEST_NS if recording.end_ns is None else recording.end_ns
-        whole = (recording.start_ns, end_ns)
+            return []
+        from_ns = recording.start_ns
+        until_ns = spans.LATEST_NS if recording.end_ns is None else recording.end_ns
         covered: dict[str, list[spans.Span]] = {name: [] for name in recording.layout.stations}
         for channel, stored in channels.every(self._connection).items():
             if channel.is_vertical and (station := recording.layout.station_of(channel)):
-                covered[station] += spans.stored(self._connection, stored.id, *whole)
-        return spans.common_ns([[whole], *covered.values()])
+                touching = spans.stored(self._connection, stored.id, from_ns, until_ns)
+                covered[station] += [(max(a, from_ns), min(b, until_ns)) for a, b in touching]
+        return list(covered.values())
 
 
 def extend_open_recording(connection: Connection, blocks: Sequence[Block]) -> None:

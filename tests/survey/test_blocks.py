@@ -72,6 +72,16 @@ def test_headers_come_in_order_of_arrival_and_ids_are_never_reused(survey, path)
     assert [header.start_ns for header in survey.blocks.headers_after(third.id, 10)] == [at_ns(0)]
 
 
+def test_headers_in_a_span_come_once_each_across_batches(survey):
+    assert survey.blocks.last_id() == 0
+    survey.blocks.append(block_at(second, f"S{i}") for second in range(9, 0, -1) for i in range(3))
+    batches = list(survey.blocks.headers_in(at_ns(3.5), at_ns(6), 2))
+    assert max(map(len, batches)) == 2
+    found = [(header.start_ns, header.channel.station) for batch in batches for header in batch]
+    assert found == [(at_ns(second), f"S{i}") for second in (3, 4, 5) for i in range(3)]
+    assert survey.blocks.last_id() == 27
+
+
 def test_samples_and_cursors_commit_together_or_not_at_all(survey, path):
     survey.blocks.append([block_at(0)], [("S1", "0"), ("S1", "1")])
     execute(path, "CREATE TRIGGER fail BEFORE INSERT ON cursors BEGIN SELECT RAISE(ABORT, ''); END")

@@ -44,5 +44,6 @@ def test_a_result_replaces_the_last(survey):
     site = survey.sites.record("A", layout_of("S1"))
     assert survey.results.load(site) is None
     for document in ({"value": None}, {"value": 0.1 + 0.2, "reason": "益城"}):
-        survey.results.save(site, document)
+        survey.results.save(site, document, basis=str(document))
+        assert survey.results.basis(site) == str(document)
         assert survey.results.load(site).document == document

@@ -111,6 +111,7 @@ def test_seconds_count_only_time_on_every_vertical(survey):
         covered[station].update(range(start, start + seconds) if code == "HHZ" else ())
         assert survey.sites.seconds(site) == len(covered["S1"] & covered["S2"])
     assert survey.sites.seconds(site) > 50
+    assert survey.sites.coverage_ns(site) == sum(map(len, covered.values())) * 10**9
 
 
 @pytest.mark.parametrize(
