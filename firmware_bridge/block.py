@@ -1,6 +1,6 @@
 """The unit that every codec, link and store passes on: a run of samples with its own time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 import numpy as np
@@ -46,11 +46,14 @@ class Block:
     samples: Samples
     clock: Clock = Clock.UNKNOWN
     timing_quality: int | None = None  # the vendor's 0-100 figure, where the format has one
+    end_ns: int = field(init=False)  # when the next block starts if nothing is missing
+
+    def __post_init__(self) -> None:
+        try:
+            end_ns = self.time_ns(len(self.samples))
+        except (ArithmeticError, ValueError):
+            end_ns = self.start_ns  # an impossible rate, which whoever takes the block reports
+        object.__setattr__(self, "end_ns", end_ns)
 
     def time_ns(self, index: int) -> int:
         return self.start_ns + round(index * NS_PER_S / self.rate_hz)
-
-    @property
-    def end_ns(self) -> int:
-        """When the next block starts if nothing is missing."""
-        return self.time_ns(len(self.samples))

@@ -11,10 +11,10 @@ from onsite.array.batches import BATCH_SEGMENTS, Batch, sum_batches
 from onsite.array.grid import Grid
 from onsite.array.segments import transform
 from onsite.array.source import Reader
-from onsite.array.types import Complexes, Floats
+from onsite.array.types import Floats, Spectra
 
 OPEN_BATCHES = 3  # keep their spectra, so that new blocks transform only new segments
-WORKING_BYTES = 2 << 20  # spectra in hand at once: small enough to stay in the cache
+WORKING_BYTES = 4 << 20  # spectra in hand at once: small enough to stay in the cache
 KEPT_BYTES = 96 << 20  # beyond this the oldest batches make way
 
 
@@ -36,7 +36,7 @@ class Accumulator:
         self._distances_m = distances_m
         self._read = read
         self._batches: dict[int, Batch] = {}
-        self._open: dict[int, tuple[Complexes, NDArray[np.int8]]] = {}
+        self._open: dict[int, tuple[Spectra, NDArray[np.int8]]] = {}
         self._stale: list[set[int]] = [set() for _ in plan.channels]
 
     def touch(self, channel: Channel, spans_ns: Iterable[tuple[int, int]]) -> None:
@@ -56,7 +56,7 @@ class Accumulator:
         room = KEPT_BYTES // (8 * len(grid.band_starts) * sensors**2)
         self.truncated |= len(numbers) > room
         numbers = numbers[-room:]
-        at_once = max(1, WORKING_BYTES // (16 * sensors * BATCH_SEGMENTS * len(grid.bin_hz)))
+        at_once = max(1, WORKING_BYTES // (8 * sensors * BATCH_SEGMENTS * len(grid.bin_hz)))
         for group in _consecutive([number for number in numbers if number in stale], at_once):
             self._refresh(group)
         self._stale = [set() for _ in range(sensors)]
@@ -66,7 +66,7 @@ class Accumulator:
     def _refresh(self, numbers: Sequence[int]) -> None:
         plan = self.plan
         shape = (len(numbers), len(plan.channels), BATCH_SEGMENTS)
-        spectra = np.zeros((*shape, len(plan.grid.bin_hz)), dtype=complex)
+        spectra = np.zeros((*shape, len(plan.grid.bin_hz)), dtype=np.complex64)
         states = np.zeros(shape, dtype=np.int8)
         for row, number in enumerate(numbers):
             if number in self._open:

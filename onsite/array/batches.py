@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from onsite.array.grid import Grid
 from onsite.array.segments import State
-from onsite.array.types import Complexes, Floats, Ints, Mask
+from onsite.array.types import Floats, Ints, Mask, Spectra
 
 BATCH_SEGMENTS = 16
 MIN_SEGMENTS = 4  # fewer cannot tell a disturbed segment from a quiet one
@@ -38,7 +38,7 @@ class Batch:
 
 
 def sum_batches(
-    spectra: Complexes,
+    spectra: Spectra,
     states: NDArray[np.int8],
     distances_m: Floats,
     grid: Grid,
@@ -50,9 +50,9 @@ def sum_batches(
     members = (counts > 0) & (2 * counts >= counts.max(axis=1, keepdims=True))
     whole = (good | ~members[..., None]).all(axis=1) & members.any(axis=1)[:, None]
 
-    bin_power = spectra.real**2 + spectra.imag**2
+    bin_power = np.square(np.abs(spectra))
     starts = (np.array(WIDE_BAND_STARTS) * spectra.shape[-1]).astype(int)
-    power = np.add.reduceat(bin_power, starts, axis=-1) + TINY
+    power = np.add.reduceat(bin_power, starts, axis=-1).astype(float) + TINY
     incoherence = _incoherence(spectra, power, starts, _nearest(members, distances_m))
     usual_power = _quantile(power, whole, 0.4)
     loudness = _excess(power, usual_power, members)
@@ -67,8 +67,9 @@ def sum_batches(
     weight = kept / np.maximum(level / FULL_WEIGHT_LEVEL, 1)
     scale = np.exp((np.log(usual_power).mean(axis=-1) * members).sum(axis=1) / size)
     scaled = weight[:, None, :] * members[..., None] / scale[:, None, None]
+    scaled = np.minimum(scaled, np.finfo(np.float32).max).astype(np.float32)
     matrix = _band_sums(spectra * np.sqrt(scaled)[..., None], grid)
-    summed_power = np.einsum("bjs,bjsf->bf", scaled, bin_power).astype(np.float32)
+    summed_power = np.einsum("bjs,bjsf->bf", scaled, bin_power)
     typical_incoherence = _quantile(incoherence, kept, 0.5)
     return [
         Batch(
@@ -92,14 +93,14 @@ def _nearest(members: Mask, distances_m: Floats) -> Ints:
     return np.asarray(np.where(others, distances_m, np.inf).argmin(axis=2))
 
 
-def _incoherence(spectra: Complexes, power: Floats, starts: Ints, neighbour: Ints) -> Floats:
+def _incoherence(spectra: Spectra, power: Floats, starts: Ints, neighbour: Ints) -> Floats:
     """A footstep beside one sensor shows here long before it doubles the RMS."""
     batch = np.arange(len(spectra))[:, None]
     product = spectra[batch, neighbour]
     np.conjugate(product, out=product)
     product *= spectra
     cross = np.abs(np.add.reduceat(product, starts, axis=-1))
-    return np.asarray(np.maximum(1 - (cross / power) * (cross / power[batch, neighbour]), 1e-9))
+    return np.asarray(np.maximum(1 - (cross / power) * (cross / power[batch, neighbour]), 1e-6))
 
 
 def _quantile(values: Floats, among: Mask, share: float) -> Floats:
@@ -115,12 +116,12 @@ def _excess(values: Floats, usual: Floats, members: Mask) -> Floats:
     return np.asarray(ratio.mean(axis=-1) * members[..., None])
 
 
-def _band_sums(spectra: Complexes, grid: Grid) -> NDArray[np.complex64]:
-    batches, sensors, segments, _ = spectra.shape
-    rows = np.ascontiguousarray(spectra.transpose(0, 1, 3, 2)).reshape(batches, sensors, -1)
-    columns = rows.conj().transpose(0, 2, 1)
+def _band_sums(spectra: Spectra, grid: Grid) -> NDArray[np.complex64]:
+    batches, sensors = spectra.shape[:2]
+    conjugate = spectra.conj()
     sums = np.empty((batches, len(grid.band_starts), sensors, sensors), dtype=np.complex64)
-    for band, (start, bins) in enumerate(zip(grid.band_starts, grid.band_bins, strict=True)):
-        span = slice(start * segments, (start + bins) * segments)
-        sums[:, band] = rows[:, :, span] @ columns[:, span]
+    for j in range(sensors):
+        by_bin = (spectra[:, j, None] * conjugate[:, j:]).sum(axis=2)
+        sums[:, :, j, j:] = np.add.reduceat(by_bin, grid.band_starts, axis=-1).transpose(0, 2, 1)
+        sums[:, :, j + 1 :, j] = sums[:, :, j, j + 1 :].conj()
     return sums

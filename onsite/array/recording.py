@@ -19,6 +19,7 @@ from onsite.array.results import RecordingResult
 from onsite.array.selection import select
 from onsite.array.settings import Settings
 from onsite.array.source import Catalogue, Header, MemoryReader, Reader
+from onsite.array.spans import total_ns
 from onsite.array.spectra import pool
 
 MIN_SENSORS = 3
@@ -53,7 +54,7 @@ class RecordingAnalysis:
     def result(self) -> RecordingResult:
         channels = self.catalogue.verticals()
         spans_ns = self.catalogue.common_spans_ns(filter(None, channels))
-        seconds = sum(end_ns - start_ns for start_ns, end_ns in spans_ns) / NS_PER_S
+        seconds = total_ns(spans_ns) / NS_PER_S
         plan = self._plan()
         result = RecordingResult(plan) if isinstance(plan, Phrase) else self._analyse(plan)
         missing = [
@@ -116,13 +117,13 @@ class RecordingAnalysis:
         if len(plan.channels) < MIN_SENSORS:
             return say("too_few_sensors", count=len(plan.channels))
         spans_ns = [self.catalogue.channels[channel].spans_ns for channel in channels]
-        longest_s = max(sum(end - start for start, end in spans) for spans in spans_ns) / NS_PER_S
+        longest_s = max(map(total_ns, spans_ns)) / NS_PER_S
         if longest_s < max(SETTLING_S, MIN_SEGMENTS * plan.grid.segment_s):
             return say("too_short")
         common_ns = self.catalogue.common_spans_ns(channels)
         if not common_ns:
             return say("no_overlap")
-        if sum(end - start for start, end in common_ns) < (MIN_SEGMENTS + 2) * plan.grid.hop_ns:
+        if total_ns(common_ns) < (MIN_SEGMENTS + 2) * plan.grid.hop_ns:
             return say("too_short")
         if 0 < len(result.stations) < MIN_SENSORS or any(n.needs_action for n in result.notices):
             return say("too_few_sensors", count=len(result.stations))

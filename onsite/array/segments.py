@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 from firmware_bridge.block import Block
 from onsite.array.grid import Grid
 from onsite.array.runs import Run, join_blocks
-from onsite.array.types import Complexes, Floats, Ints, Mask
+from onsite.array.types import Floats, Ints, Mask, Spectra
 
 CLIP_TIES = 5
+LARGEST_SAMPLE = 1e15  # beyond it, like NaN, a number is a placeholder and not motion
 
 
 class State(IntEnum):
@@ -29,9 +30,9 @@ class State(IntEnum):
 
 def transform(
     blocks: Iterable[Block], grid: Grid, segments: Ints, late_ns: int = 0
-) -> tuple[Complexes, NDArray[np.int8]]:
+) -> tuple[Spectra, NDArray[np.int8]]:
     """Spectra [segment, bin] and states. `late_ns` is how late the sensor samples."""
-    spectra = np.zeros((len(segments), len(grid.bin_hz)), dtype=complex)
+    spectra = np.zeros((len(segments), len(grid.bin_hz)), dtype=np.complex64)
     states = np.zeros(len(segments), dtype=np.int8)
     starts_ns = grid.origin_ns - late_ns + segments * grid.hop_ns
     runs, conflicts = join_blocks(blocks)
@@ -56,8 +57,8 @@ def _cut(run: Run, starts_ns: Ints, grid: Grid) -> tuple[Mask, Floats, Floats]:
     if not inside.any():
         return inside, np.empty((0, length)), np.empty(0)
     rows = sliding_window_view(samples, length)[first[inside]]
-    if not np.isfinite(samples).all():
-        finite = np.isfinite(rows).all(axis=1)
+    if not -LARGEST_SAMPLE < samples.min() <= samples.max() < LARGEST_SAMPLE:
+        finite = (np.abs(rows) < LARGEST_SAMPLE).all(axis=1)
         inside[inside] = finite
         rows = rows[finite]
     return inside, rows, (first - position)[inside]
@@ -82,7 +83,7 @@ def _piles_up(samples: Floats) -> bool:
     )
 
 
-def _spectra(rows: Floats, lag: Floats, grid: Grid) -> Complexes:
+def _spectra(rows: Floats, lag: Floats, grid: Grid) -> Spectra:
     """Detrend, taper and transform. Window and phase both follow the sub-sample lag."""
     length = rows.shape[1]
     trend, cos, sin = _shapes(length)
@@ -90,11 +91,13 @@ def _spectra(rows: Floats, lag: Floats, grid: Grid) -> Complexes:
     if np.ptp(lag) < 1e-6:
         lag = lag[:1]
     turn = 2 * np.pi * lag[:, None] / length
-    rows *= (1 - cos * np.cos(turn) + sin * np.sin(turn)) / length
-    spectra: Complexes = scipy.fft.rfft(rows, axis=1)[:, grid.first_bin : grid.stop_bin]
+    tapered = rows.astype(np.float32)
+    tapered *= ((1 - cos * np.cos(turn) + sin * np.sin(turn)) / length).astype(np.float32)
+    spectra: Spectra = scipy.fft.rfft(tapered, axis=1)[:, grid.first_bin : grid.stop_bin]
     if np.abs(lag).max() < 1e-6:
         return spectra
-    return np.asarray(spectra * np.exp(-1j * turn * np.arange(grid.first_bin, grid.stop_bin)))
+    spectra *= np.exp(-1j * turn * np.arange(grid.first_bin, grid.stop_bin)).astype(np.complex64)
+    return spectra
 
 
 @lru_cache(maxsize=8)

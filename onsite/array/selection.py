@@ -49,7 +49,7 @@ def select(
     ).ravel()
     notices = [
         notice
-        for sensor in np.flatnonzero(allowed)
+        for sensor in np.flatnonzero(allowed).tolist()
         for notice in _sensor_notices(stations[sensor], sensor, states, segments, chosen, hop_s)
     ]
     whole = int((states[chosen] == State.GOOD).all(axis=0).sum())
@@ -69,7 +69,7 @@ def _present_sensors(members: Mask, used: Ints) -> Mask:
     enough = min(3, members.shape[1])
     weight = used * (members.sum(axis=1) >= enough)
     presence = weight @ members
-    chosen: Mask = members.any(axis=0)
+    chosen = np.asarray(members.any(axis=0))
     while chosen.sum() > enough:
         if weight @ members[:, chosen].all(axis=1) >= MIN_PRESENCE * weight.sum():
             break
@@ -85,7 +85,7 @@ def _steady(batches: list[Batch], sensors: Mask) -> Mask:
     level = np.log([batch.power[sensors] for batch in batches])
     level -= _middle(level, axis=1)
     level -= _middle(level, axis=0)
-    return calm & (np.abs(level).max(axis=(1, 2)) < np.log(LASTING_LEVEL))
+    return np.asarray(calm & (np.abs(level).max(axis=(1, 2)) < np.log(LASTING_LEVEL)))
 
 
 def _middle(values: Floats, axis: int) -> Floats:

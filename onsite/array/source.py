@@ -4,11 +4,15 @@ from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate
+from itertools import accumulate, groupby
+from operator import attrgetter
 from typing import Protocol
 
 from firmware_bridge.block import Block, Channel
 from onsite.array.layout import Layout
+from onsite.array.spans import Span, common, union
+
+SLACK_NS = 1_000_000  # blocks this close count as one span
 
 Reader = Callable[[Sequence[Channel], int, int], Iterable[Block]]
 """Gives the channels' blocks that overlap a span of nanoseconds."""
@@ -30,8 +34,10 @@ class Header(Protocol):
 class MemoryReader:
     def __init__(self, blocks: Iterable[Block]) -> None:
         self._blocks: dict[Channel, list[Block]] = {}
-        for block in sorted(blocks, key=lambda block: block.start_ns):
-            self._blocks.setdefault(block.channel, []).append(block)
+        for channel, group in groupby(blocks, attrgetter("channel")):
+            self._blocks.setdefault(channel, []).extend(group)
+        for held in self._blocks.values():
+            held.sort(key=attrgetter("start_ns"))
         self._reach_ns = {
             channel: list(accumulate((block.end_ns for block in held), max))
             for channel, held in self._blocks.items()
@@ -52,17 +58,7 @@ class Coverage:
 
     station: str
     rates_hz: set[float] = field(default_factory=set)
-    spans_ns: list[tuple[int, int]] = field(default_factory=list)
-
-
-def merge_spans(spans_ns: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
-    merged: list[tuple[int, int]] = []
-    for start_ns, end_ns in sorted(spans_ns):
-        if merged and start_ns <= merged[-1][1] + 1_000_000:
-            merged[-1] = (merged[-1][0], max(merged[-1][1], end_ns))
-        else:
-            merged.append((start_ns, end_ns))
-    return merged
+    spans_ns: list[Span] = field(default_factory=list)
 
 
 class Catalogue:
@@ -74,22 +70,24 @@ class Catalogue:
         self.end_ns = 2**63 - 1 if end_ns is None else end_ns
         self.channels: dict[Channel, Coverage] = {}
 
-    def add(self, headers: Iterable[Header]) -> dict[Channel, list[tuple[int, int]]]:
+    def add(self, headers: Iterable[Header]) -> dict[Channel, list[Span]]:
         """Takes note of blocks, and returns the spans that they bring."""
         grouped: dict[Channel, list[Header]] = {}
-        for header in headers:
-            grouped.setdefault(header.channel, []).append(header)
+        for channel, group in groupby(headers, attrgetter("channel")):
+            grouped.setdefault(channel, []).extend(group)
         brought = {}
-        for channel, group in grouped.items():
+        for channel, own in grouped.items():
             station = self.layout.station_of(channel)
-            clipped = [(max(h.start_ns, self.start_ns), min(h.end_ns, self.end_ns)) for h in group]
-            inside = [index for index, span in enumerate(clipped) if span[0] < span[1]]
+            inside = [h for h in own if h.end_ns > self.start_ns and h.start_ns < self.end_ns]
             if station is None or not inside:
                 continue
-            brought[channel] = merge_spans(clipped[index] for index in inside)
+            brought[channel] = [
+                (max(start_ns, self.start_ns), min(end_ns, self.end_ns))
+                for start_ns, end_ns in union(((h.start_ns, h.end_ns) for h in inside), SLACK_NS)
+            ]
             coverage = self.channels.setdefault(channel, Coverage(station))
-            coverage.rates_hz.update(group[index].rate_hz for index in inside)
-            coverage.spans_ns = merge_spans(coverage.spans_ns + brought[channel])
+            coverage.rates_hz.update(header.rate_hz for header in inside)
+            coverage.spans_ns = union(coverage.spans_ns + brought[channel], SLACK_NS)
         return brought
 
     def verticals(self) -> tuple[Channel | None, ...]:
@@ -102,14 +100,6 @@ class Catalogue:
             for station in self.layout.stations
         )
 
-    def common_spans_ns(self, channels: Iterable[Channel]) -> list[tuple[int, int]]:
+    def common_spans_ns(self, channels: Iterable[Channel]) -> list[Span]:
         """When all of the channels have samples."""
-        edges = []
-        count = 0
-        for channel in channels:
-            count += 1
-            for start_ns, end_ns in self.channels[channel].spans_ns:
-                edges += [(start_ns, 1), (end_ns, -1)]
-        edges.sort()
-        depths = accumulate(step for _, step in edges)
-        return [(edges[i][0], edges[i + 1][0]) for i, depth in enumerate(depths) if depth == count]
+        return common([self.channels[channel].spans_ns for channel in channels])

@@ -5,5 +5,6 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
+Spectra = NDArray[np.complex64]  # single precision, once offsets and drift are out
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]

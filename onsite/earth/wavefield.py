@@ -35,7 +35,7 @@ def simulate(
     """Vertical motion in counts, [sensor, sample]. `delays_s` is how late each sensor samples."""
     field = wavefield or Wavefield()
     count = round(seconds * rate_hz)
-    frequency_hz = np.fft.rfftfreq(count, 1 / rate_hz)[1:]
+    frequency_hz = np.arange(1.0, count // 2 + 1) * rate_hz / count
     wavenumber = 2 * np.pi * frequency_hz / dispersion(frequency_hz)
     azimuths = np.radians(field.towards_deg + field.spread_deg * (rng.random(field.waves) - 0.5))
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from firmware_bridge.block import NS_PER_S, Block
 from onsite.array.layout import Layout, Sensor
+from onsite.array.spans import Span, common, total_ns
 from onsite.errors import InputError
 from onsite.survey import channels, spans
 from onsite.survey.connection import Connection
@@ -56,13 +57,13 @@ class Sites:
 
     def seconds(self, site: Site) -> float:
         """Time for which every sensor has vertical samples, summed over the site's recordings."""
-        common_ns = (spans.common_ns(self._covered(each)) for each in self.recordings(site))
+        common_ns = (total_ns(common(self._covered(each))) for each in self.recordings(site))
         return sum(common_ns) / NS_PER_S
 
     def coverage_ns(self, site: Site) -> int:
         """Time covered, summed over sensors. Unlike `seconds`, it grows if any one gap fills."""
         sensors = [sensor for each in self.recordings(site) for sensor in self._covered(each)]
-        return sum(end_ns - start_ns for sensor in sensors for start_ns, end_ns in sensor)
+        return sum(map(total_ns, sensors))
 
     def record(self, name: str, layout: Layout) -> Site:
         """Record this site from the next sample on, or carry on if it is being recorded."""
@@ -119,13 +120,13 @@ class Sites:
                 ends_ns.append(earlier.end_ns)
         return max(ends_ns, default=None)
 
-    def _covered(self, recording: Recording) -> list[list[spans.Span]]:
+    def _covered(self, recording: Recording) -> list[list[Span]]:
         """For each sensor, the spans of its vertical samples within the recording."""
         if recording.start_ns is None:
             return []
         from_ns = recording.start_ns
         until_ns = spans.LATEST_NS if recording.end_ns is None else recording.end_ns
-        covered: dict[str, list[spans.Span]] = {name: [] for name in recording.layout.stations}
+        covered: dict[str, list[Span]] = {name: [] for name in recording.layout.stations}
         for channel, stored in channels.every(self._connection).items():
             if channel.is_vertical and (station := recording.layout.station_of(channel)):
                 touching = spans.stored(self._connection, stored.id, from_ns, until_ns)
@@ -157,7 +158,7 @@ def check_name(name: str) -> None:
     if not _is_valid_name(name):
         raise InputError(
             f"A site name must be one line of 1 to {MAX_NAME_CHARACTERS} characters, not all"
-            f" spaces. Choose another than {name[:MAX_NAME_CHARACTERS]!r}."
+            f" spaces or dots. Choose another than {name[:MAX_NAME_CHARACTERS]!r}."
         )
 
 
@@ -165,7 +166,7 @@ def _is_valid_name(name: str) -> bool:
     # Controls would garble a terminal; surrogates are bytes that were not text to begin with.
     return (
         len(name) <= MAX_NAME_CHARACTERS
-        and bool(name.strip())
+        and bool(name.strip(" .\u3000").strip())  # a browser rewrites the addresses of . and ..
         and not any(unicodedata.category(character) in {"Cc", "Cs"} for character in name)
     )
 

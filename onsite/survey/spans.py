@@ -3,11 +3,10 @@
 They only summarise: a jump of under half a sample does not break a span, but stays in the blocks.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
+from onsite.array.spans import Span, union
 from onsite.survey.connection import Connection
-
-Span = tuple[int, int]  # start_ns, end_ns
 
 EARLIEST_NS = -(2**63)
 LATEST_NS = 2**63 - 1
@@ -16,33 +15,6 @@ LATEST_NS = 2**63 - 1
 def clamp(time_ns: int) -> int:
     """The nearest time that SQLite's integers can hold."""
     return int(max(EARLIEST_NS, min(time_ns, LATEST_NS)))
-
-
-def union(spans: Iterable[Span], slack_ns: int = 0) -> list[Span]:
-    merged: list[Span] = []
-    for start_ns, end_ns in sorted(spans):
-        if merged and start_ns <= merged[-1][1] + slack_ns:
-            merged[-1] = (merged[-1][0], max(merged[-1][1], end_ns))
-        else:
-            merged.append((start_ns, end_ns))
-    return merged
-
-
-def common_ns(groups: Sequence[Iterable[Span]]) -> int:
-    """How much time every one of the groups covers."""
-    edges = sorted(
-        edge
-        for group in groups
-        for start_ns, end_ns in union(group)
-        for edge in ((start_ns, 1), (end_ns, -1))
-    )
-    total_ns = covering = previous_ns = 0
-    for time_ns, change in edges:
-        if covering == len(groups):
-            total_ns += time_ns - previous_ns
-        covering += change
-        previous_ns = time_ns
-    return total_ns
 
 
 def stored(connection: Connection, channel_id: int, start_ns: int, end_ns: int) -> list[Span]:

@@ -41,9 +41,10 @@ def measure_noise(spectra: CrossSpectra, ring: Ring, terms: RingTerms) -> Noise 
     shares = np.outer(share + excess, np.ones(len(spectra.stations)))
     shares[:, ring.centre] = share - excess / ring_size
     doubt = SENSOR_MISMATCH * (share + excess) + 0.3 * np.abs(excess)
+    unmeasured = max(UNMEASURED_SHARE, 1 - running_median(rho_spac).max())
     return Noise(
         share=shares,
-        doubt=running_median(np.abs(doubt)) + UNMEASURED_SHARE * (1 - _trust(rho_spac)),
+        doubt=running_median(np.abs(doubt)) + unmeasured * (1 - _trust(rho_spac)),
         gradient=by_rho[:, None, None] * terms.centre_by_z0 + by_g0[:, None, None] * terms.g0,
         apparent=lambda model: share_from(power(terms.centre_by_z0, model), power(terms.g0, model)),
     )
@@ -66,8 +67,8 @@ def _ring_excess(spectra: CrossSpectra, ceiling: Floats, share: Floats) -> Float
     log_ratio = np.log(np.maximum(ceiling, 1e-15) / np.maximum(share, 1e-15))
     if not averages.any():
         return np.zeros(len(share))
-    means = np.bincount(octave, log_ratio * spectra.averages * usable)[averages > 0]
-    means /= averages[averages > 0]
+    sums = np.bincount(octave, log_ratio * spectra.averages * usable)
+    means = sums[averages > 0] / averages[averages > 0]
     least = means.argmin()
     tolerance = 0.15 + 3 * np.sqrt(1.5 / averages[averages > 0][least])
     if abs(means[least]) < tolerance:

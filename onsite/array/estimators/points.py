@@ -84,7 +84,7 @@ def combine(estimates: Sequence[Points], spectra: CrossSpectra) -> Points:
     joint_sigma = np.maximum(joint_sigma, 0.7 * sigma.min(axis=0))
     joint_bias = np.sqrt((weight * bias).sum(axis=0) ** 2 + np.maximum(unexplained, 0))
 
-    anywhere = valid.any(axis=0)
+    anywhere = np.asarray(valid.any(axis=0))
     used = [name for points in estimates if points.valid.any() for name in points.methods]
     first = estimates[0]
     return Points(

@@ -1,0 +1,125 @@
+"""Simulated arrays with a known answer, and the reference recordings."""
+
+import json
+from functools import cache
+
+import numpy as np
+from scipy.optimize import brentq
+
+from firmware_bridge.block import NS_PER_S, Block, Channel
+from firmware_bridge.codecs import mseed
+from onsite.array.layout import Layout, Sensor
+from onsite.array.recording import analyse_blocks
+from onsite.array.report import site_document
+from onsite.array.settings import Settings
+from onsite.array.site import site_result
+from onsite.earth.wavefield import Wavefield, graded_dispersion, simulate
+from onsite.exchange.arrays import read_array
+
+START_NS = 1_750_000_000 * NS_PER_S
+GROUND = graded_dispersion(120, 450, 60)
+WAVELENGTHS_M = {"c13": 13, "c25": 25, "c40": 40}
+
+
+def layout_of(positions_m):
+    return Layout(tuple(Sensor(f"S{i + 1:02}", *map(float, p)) for i, p in enumerate(positions_m)))
+
+
+def ring(radius_m, count=3, centre=True):
+    angles = 2 * np.pi * np.arange(count) / count
+    points = radius_m * np.column_stack([np.sin(angles), np.cos(angles)])
+    return layout_of([(0, 0)] * centre + list(points))
+
+
+MINI = ring(0.6)
+
+
+def true_readings(ground=GROUND):
+    return {
+        name: wave_m * brentq(lambda f, w=wave_m: ground(np.array([f]))[0] - w * f, 0.5, 90)
+        for name, wave_m in WAVELENGTHS_M.items()
+    }
+
+
+def motion(layout=MINI, seconds=600, seed=0, ground=GROUND, rate_hz=100, delays_s=None, **field):
+    rng = np.random.default_rng(seed)
+    wavefield = Wavefield(**field)
+    return simulate(
+        layout.positions_m, ground, seconds, rng, wavefield, rate_hz=rate_hz, delays_s=delays_s
+    )
+
+
+def as_blocks(samples, layout=MINI, rate_hz=100.0, starts_s=None, size=None, code="HNZ"):
+    blocks = []
+    for index, (station, row) in enumerate(zip(layout.stations, samples, strict=True)):
+        start_ns = START_NS + round((starts_s[index] if starts_s is not None else 0) * NS_PER_S)
+        counts = np.round(row).astype(np.int32)
+        whole = Block(Channel("XX", station, "", code), start_ns, rate_hz, counts)
+        step = size or len(row)
+        blocks += [
+            Block(whole.channel, whole.time_ns(at), rate_hz, counts[at : at + step])
+            for at in range(0, len(row), step)
+        ]
+    return blocks
+
+
+def document_of(blocks, layout=MINI, **options):
+    settings = Settings(**options)
+    return site_document(site_result([analyse_blocks(blocks, layout, settings)], settings))
+
+
+def errors(document, truth=None):
+    """Relative errors of the readings, None where withheld."""
+    truth = truth or true_readings()
+    return {
+        name: None if estimate["value"] is None else estimate["value"] / truth[name] - 1
+        for name, estimate in document["readings"].items()
+    }
+
+
+def assert_reads(document, tolerance, truth=None):
+    found = errors(document, truth)
+    assert all(e is not None and abs(e) <= tolerance for e in found.values()), (
+        found,
+        document["readings"],
+    )
+
+
+def assert_right_or_withheld(document, tolerance, truth=None):
+    found = errors(document, truth)
+    assert all(e is None or abs(e) <= tolerance for e in found.values()), found
+
+
+def warned(document):
+    return {(warning["code"], warning["station"]) for warning in document["warnings"]}
+
+
+@cache
+def reference(folder):
+    """Blocks and layout of a reference recording."""
+    text = sorted(folder.glob("*.acc"))
+    layout = folder / "layout.csv"
+    return read_array(
+        text or sorted(folder.glob("*seed")),
+        layout if layout.exists() else folder / "nz_wghs_c50.txt",
+        100.0 if text else None,
+    )
+
+
+def reference_truth(folder):
+    return json.loads((folder / "truth.json").read_text())
+
+
+OSAKA_TRUTH = {"c13": 240, "c25": 250, "c40": 260}
+
+
+def write_array(folder, blocks, layout=MINI):
+    """Writes a miniSEED file per station and a layout file; gives their paths."""
+    folder.mkdir(exist_ok=True)
+    files = [folder / f"{station}.mseed" for station in layout.stations]
+    for file in files:
+        own = [block for block in blocks if block.channel.station == file.stem]
+        file.write_bytes(b"".join(record for block in own for record in mseed.encode(block)))
+    rows = [f"{sensor.station},{sensor.x_m},{sensor.y_m}\n" for sensor in layout.sensors]
+    (folder / "layout.csv").write_text("station,x_m,y_m\n" + "".join(rows))
+    return files, folder / "layout.csv"
