@@ -1,5 +1,6 @@
 """Entry point. Each subcommand is `command` in the module of its name, imported on demand."""
 
+import os
 from importlib import import_module
 from typing import Any
 
@@ -32,3 +33,5 @@ class LazyCommands(click.Group):
 @click.version_option(__version__, prog_name="onsite")
 def main() -> None:
     """Record a microtremor array and get its phase velocities and AVS while still on site."""
+    # The matrices are small: BLAS threads only fight the recorder for cores. Children inherit it.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -1,0 +1,113 @@
+"""The analyst process: keeps every site's stored result in step with its samples."""
+
+import hashlib
+import logging
+import time
+from collections import deque
+from collections.abc import Callable
+from pathlib import Path
+
+import click
+
+from onsite import __version__
+from onsite.array.document import Document, pending_document
+from onsite.array.report import site_document
+from onsite.array.settings import Settings
+from onsite.daemon.signals import stop_requests
+from onsite.daemon.watch import SiteWatch
+from onsite.errors import OnsiteError, SurveyError
+from onsite.survey.sites import Recording, Site
+from onsite.survey.store import Survey
+
+UPDATE_EVERY_S = 1.0
+SITES_CHECKED_PER_STEP = 10
+
+log = logging.getLogger(__name__)
+
+
+class Analyst:
+    def __init__(self, survey: Survey, settings: Settings) -> None:
+        self._survey = survey
+        self._settings = settings
+        self._live: dict[Site, SiteWatch] = {}
+        self._unchecked: deque[Site] = deque()
+
+    def run(self, should_stop: Callable[[], bool]) -> None:
+        while not should_stop():
+            started_s = time.monotonic()
+            try:
+                self.step()
+            except SurveyError as error:
+                log.warning("%s Trying again.", error)
+                self._live = {}
+            time.sleep(max(UPDATE_EVERY_S - (time.monotonic() - started_s), 0.1))
+
+    def step(self) -> None:
+        """Updates the site being recorded, then at most one other whose result is out of date."""
+        current = self._survey.sites.current()
+        if current:
+            watch = self._live.get(current) or SiteWatch(self._survey, self._settings)
+            self._live = {current: watch}
+            self._update(current, watch)
+        else:
+            self._live = {}
+        if stale := self._next_stale(current):
+            self._update(stale, SiteWatch(self._survey, self._settings))
+        self._survey.health.beat("analyst")
+
+    def _next_stale(self, current: Site | None) -> Site | None:
+        """Late blocks, a new version or new settings all outdate a finished site's result."""
+        if not self._unchecked:
+            self._unchecked.extend(reversed(self._survey.sites.all()))
+        for _ in range(min(SITES_CHECKED_PER_STEP, len(self._unchecked))):
+            site = self._unchecked.popleft()
+            if site != current and self._survey.results.basis(site) != self._basis(site):
+                return site
+        return None
+
+    def _basis(self, site: Site) -> str:
+        sites = self._survey.sites
+        made_from = (sites.recordings(site), sites.coverage_ns(site), self._settings, __version__)
+        return hashlib.sha256(repr(made_from).encode()).hexdigest()[:16]
+
+    def _update(self, site: Site, watch: SiteWatch) -> None:
+        basis, recordings = self._basis(site), self._survey.sites.recordings(site)
+        if not watch.catch_up(recordings) and self._survey.results.basis(site) == basis:
+            return
+        document = self._document(site, watch)
+        with self._survey.transaction():
+            # A layout corrected meanwhile must not get the old layout's numbers.
+            if _layouts(self._survey.sites.recordings(site)) == _layouts(recordings):
+                self._survey.results.save(site, document, basis)
+
+    def _document(self, site: Site, watch: SiteWatch) -> Document:
+        """One site that cannot be analysed must neither stop the rest nor keep an old number."""
+        try:
+            return site_document(watch.result())
+        except OnsiteError as error:
+            reason = str(error)
+        except (ArithmeticError, ValueError, IndexError) as error:
+            log.exception("The analysis of %r failed.", site.name)
+            reason = f"The analysis failed ({error}). The samples are kept; please report this."
+        self._live.pop(site, None)
+        return pending_document(reason)
+
+
+def _layouts(recordings: list[Recording]) -> list[object]:
+    return [recording.layout for recording in recordings]
+
+
+@click.command()
+@click.option("--db", required=True, type=click.Path(path_type=Path))
+def main(db: Path) -> None:
+    """Analyse a survey as it is recorded, until SIGTERM."""
+    logging.basicConfig(level=logging.INFO, format="analyst: %(message)s")
+    try:
+        with stop_requests() as should_stop, Survey.open(db, create=True) as survey:
+            Analyst(survey, Settings()).run(should_stop)
+    except OnsiteError as error:
+        raise click.ClickException(str(error)) from error
+
+
+if __name__ == "__main__":
+    main()

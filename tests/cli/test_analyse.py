@@ -1,0 +1,89 @@
+import json
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+from onsite.cli.main import main
+from tests.support.arrays import as_blocks, assert_reads, motion, write_array
+
+
+def analyse(*arguments):
+    return CliRunner().invoke(main, ["analyse", *map(str, arguments)], catch_exceptions=False)
+
+
+@pytest.fixture(scope="module")
+def samples():
+    return motion(seconds=300).round()
+
+
+@pytest.fixture
+def array(tmp_path, samples):
+    return write_array(tmp_path, as_blocks(samples))
+
+
+def test_miniseed_and_text_give_the_same_readings(tmp_path, array, samples):
+    files, layout = array
+    for file, row in zip(files, samples, strict=True):
+        np.savetxt(file.with_suffix(".txt"), row)
+    text = [file.with_suffix(".txt") for file in files]
+    from_mseed = json.loads(analyse(*files, "--layout", layout, "--json").stdout)
+    from_text = json.loads(analyse(*text, "--layout", layout, "--rate", 100, "--json").stdout)
+    assert_reads(from_mseed, 0.06)
+    assert from_text == from_mseed
+
+
+def test_the_table_and_the_plot(tmp_path, array):
+    files, layout = array
+    printed = analyse(*files, "--layout", layout, "--plot", tmp_path / "site.png").stdout
+    document = json.loads(analyse(*files, "--layout", layout, "--json").stdout)
+    assert f"{document['avs']['10-20']['value']:.1f}" in printed
+    assert "Site class D" in printed
+    assert (tmp_path / "site.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_table_gives_the_reason_for_what_is_withheld(tmp_path):
+    files, layout = write_array(tmp_path, as_blocks(motion(seconds=200, noise=30)))
+    printed = analyse(*files, "--layout", layout).stdout
+    assert printed.count("withheld (1)") == 7
+    assert "(1) Noise" in printed
+
+
+def refusal(*arguments):
+    result = analyse(*arguments)
+    assert result.exit_code == 1
+    assert result.stdout == ""
+    return result.stderr
+
+
+def test_a_missing_station_is_named(array):
+    files, layout = array
+    assert "layout.csv lists S04, but no file" in refusal(*files[:3], "--layout", layout)
+
+
+def test_a_station_without_a_place_is_named(array):
+    files, layout = array
+    layout.write_text("".join(layout.read_text().splitlines(keepends=True)[:-1]))
+    assert "layout.csv has no row for S04" in refusal(*files, "--layout", layout)
+
+
+def test_a_missing_rate_is_asked_for(tmp_path, array):
+    (tmp_path / "S01.txt").write_text("1\n2\n3\n")
+    message = refusal(tmp_path / "S01.txt", "--layout", array[1])
+    assert "S01.txt" in message
+    assert "--rate" in message
+
+
+def test_records_that_do_not_overlap_show_their_times(tmp_path, samples):
+    files, layout = write_array(tmp_path, as_blocks(samples, starts_s=[0, 0, 0, 3600]))
+    message = refusal(*files, "--layout", layout)
+    assert "do not overlap" in message
+    assert "S04: 2025-06-15T16:06:40Z" in message
+
+
+def test_a_truncated_file_is_named(array):
+    files, layout = array
+    files[1].write_bytes(files[1].read_bytes()[:-100])
+    message = refusal(*files, "--layout", layout)
+    assert "S02.mseed" in message
+    assert "trunc" in message or "cut" in message
