@@ -94,4 +94,4 @@ def _recording(recording: RecordingResult) -> Document:
     wavelength_m = 2 * np.pi / points.wavenumber_rad_m[points.valid]
     if len(wavelength_m):
         entry["wavelength_m"] = numbers(np.array([wavelength_m.min(), wavelength_m.max()]), 1)
-    return entry | {"method": " + ".join(points.methods)}
+    return entry | points.details | {"method": " + ".join(points.methods)}

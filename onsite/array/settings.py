@@ -6,7 +6,7 @@ from typing import Any
 
 from onsite.errors import InputError
 
-METHODS = ("auto", "cca", "nc-cca")
+METHODS = ("auto", "cca", "nc-cca", "spac", "espac", "fk")
 
 
 def _number(default: float | None, low: float, high: float, meaning: str) -> Any:
@@ -27,6 +27,14 @@ class Settings:
         3.0, 1.5, 1000, "A segment is dropped above this many times its neighbours' RMS"
     )
     max_sigma: float = _number(0.12, 0.001, 0.5, "Readings less certain than this are withheld")
+    target_sigma: float = _number(
+        0.015, 0.001, 0.2, "A site is done when the readings' sampling error is below this"
+    )
+    min_minutes: float = _number(3.0, 0, 600, "No site is done sooner")
+    fk_beam: str = _choice(("capon", "conventional"), "The beam of the method fk")
+    hv_window_s: float = _number(60.0, 2, 1200, "H/V window length")
+    hv_smoothing: float = _number(40.0, 5, 200, "Konno-Ohmachi bandwidth constant")
+    hv_horizontals: str = _choice(("squared", "geometric"), "Average of the two horizontals")
 
     def __post_init__(self) -> None:
         for setting in fields(self):

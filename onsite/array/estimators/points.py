@@ -1,7 +1,8 @@
 """What every estimator returns, and the error analysis that they share."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -27,6 +28,7 @@ class Points:
     bias: Floats  # what more time would not cure: shared by neighbouring bands
     valid: Mask
     gradient: Floats | None = None  # of ln k by the real coherences, [band, sensor, sensor]
+    details: dict[str, Any] = field(default_factory=dict)  # JSON, for the recording's entry
 
     @property
     def velocity_m_s(self) -> Floats:
@@ -94,4 +96,5 @@ def combine(estimates: Sequence[Points], spectra: CrossSpectra) -> Points:
         sigma=np.where(anywhere, joint_sigma, first.sigma),
         bias=np.where(anywhere, joint_bias, first.bias),
         valid=anywhere,
+        details={key: value for points in estimates for key, value in points.details.items()},
     )
