@@ -1,0 +1,194 @@
+"""Extended SPAC: the real coherence of every pair is a J0(k d), with a below 1 for noise.
+
+A search over a table finds the lobe. Generalised least squares then refines it: the errors of
+pairs that share a sensor are correlated, and so are those that uneven illumination causes.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import j0, j1
+
+from onsite.array.estimators.branch import follow
+from onsite.array.estimators.points import (
+    MAX_POINT_SIGMA,
+    Points,
+    directional_bias,
+    running_median,
+    sampling_sigma,
+)
+from onsite.array.geometry import SAME_PLACE_M, is_line
+from onsite.array.spectra import CrossSpectra
+from onsite.array.types import Floats, Mask
+
+LONGEST_WAVE_APERTURES = 6.0
+SHORTEST_WAVE_SPACINGS = 2.0
+SEARCH_BEYOND = 2.5  # times the highest valid wavenumber, so that rivals there are seen
+TABLE_SIZE = 320
+SEARCH_PRIOR = 0.3  # weight of the expected amplitude in the search, in pairs
+RIVAL_MISFIT = 1.4
+LOADING = 0.3  # real fields depart from the model: the weights must not trust it too far
+AMPLITUDE_DOUBT = 0.015
+MIN_AMPLITUDE = 0.35
+MAX_UNEXPLAINED = 0.6  # share of the coherences' power
+MAX_BIAS = 0.07
+LINE_BIAS = 0.08
+LINE_ONE_SIDEDNESS = 0.35
+STEPS = 3
+
+
+@dataclass(frozen=True)
+class _Fit:
+    wavenumber_rad_m: Floats
+    amplitude: Floats
+    gradient: Floats
+    noise_bias: Floats  # from the part of the amplitude that was assumed, not measured
+    step: Floats  # the last one, in ln k
+
+
+def estimate(spectra: CrossSpectra) -> Points:
+    distances_m = spectra.distances_m
+    nearest_m = np.where(distances_m > SAME_PLACE_M, distances_m, np.inf).min(axis=1)
+    aperture_m = max(float(distances_m.max()), SAME_PLACE_M)
+    lowest = 2 * np.pi / (LONGEST_WAVE_APERTURES * aperture_m)
+    spacing_m = min(float(np.quantile(nearest_m.clip(max=aperture_m), 0.25)), aperture_m)
+    highest = 2 * np.pi / (SHORTEST_WAVE_SPACINGS * spacing_m)
+
+    quietest, noise_ceiling = _quietest_band(spectra)
+    expected = 1 - noise_ceiling / 2
+    table = np.geomspace(lowest / 8, SEARCH_BEYOND * highest, TABLE_SIZE)
+    start, amplitude, alone = _search(spectra, table, expected)
+    wavenumber = start
+    for _ in range(STEPS):
+        fit = _refine(spectra, wavenumber, amplitude, noise_ceiling)
+        wavenumber, amplitude = fit.wavenumber_rad_m, fit.amplitude
+
+    sigma = sampling_sigma(fit.gradient, spectra)
+    misfit_bias, unexplained = _misfit(spectra, fit)
+    one_sided = _one_sidedness(spectra, fit)
+    bias = running_median(np.hypot(fit.noise_bias, misfit_bias))
+    if is_line(spectra.positions_m):
+        trusted = (bias <= MAX_BIAS) & (one_sided <= LINE_ONE_SIDEDNESS)
+        bias = np.hypot(bias, LINE_BIAS)
+    else:
+        direction = directional_bias(fit.gradient, wavenumber, spectra) * (0.5 + 1.5 * one_sided)
+        bias = np.hypot(bias, np.maximum(direction, running_median(direction)))
+        trusted = bias <= MAX_BIAS
+    usable = (
+        trusted
+        & alone
+        & (np.arange(len(start)) >= quietest)
+        & (np.abs(fit.step) < 0.03)
+        & (running_median(wavenumber) >= lowest)
+        & (amplitude >= MIN_AMPLITUDE)
+        & (unexplained <= MAX_UNEXPLAINED)
+        & (sigma <= MAX_POINT_SIGMA / 3)
+    )
+    valid = follow(spectra.frequency_hz, wavenumber, usable, highest)
+    return Points(("espac",), spectra.frequency_hz, wavenumber, sigma, bias, valid, fit.gradient)
+
+
+def _pairs(matrices: Floats) -> Floats:
+    first, second = np.triu_indices(matrices.shape[-1], 1)
+    return matrices[..., first, second]
+
+
+def _quietest_band(spectra: CrossSpectra) -> tuple[int, float]:
+    """Where the sensors agree best, and the most noise that this leaves room for.
+
+    Below that band, coherence is lost to noise, and would be read as slow waves.
+    """
+    pairs = _pairs(spectra.coherence.real)
+    near = _pairs(spectra.distances_m) <= np.median(_pairs(spectra.distances_m))
+    agreement = running_median(pairs[:, near].mean(axis=1))
+    return int(agreement.argmax()), float(np.clip(1 - agreement.max(), 1e-6, 1))
+
+
+def _search(spectra: CrossSpectra, table: Floats, expected: float) -> tuple[Floats, Floats, Mask]:
+    """The best wavenumber and amplitude of the table, and whether no other lobe fits as well."""
+    observed = _pairs(spectra.coherence.real)
+    model = j0(np.outer(_pairs(spectra.distances_m), table))
+    match = observed @ model + SEARCH_PRIOR * expected
+    norm = (model**2).sum(axis=0) + SEARCH_PRIOR
+    amplitude = np.clip(match / norm, 0.05, 1)
+    total = (observed**2).sum(axis=1, keepdims=True) + SEARCH_PRIOR * expected**2
+    misfit = total - 2 * amplitude * match + amplitude**2 * norm
+    bands, best = np.arange(len(misfit)), misfit.argmin(axis=1)
+
+    walled = np.pad(misfit, ((0, 0), (1, 1)), constant_values=np.inf)
+    dips = (misfit <= walled[:, :-2]) & (misfit <= walled[:, 2:])
+    rivals = dips & (np.abs(np.log(table / table[best, None])) > 0.1)
+    margin = np.where(rivals, misfit, np.inf).min(axis=1) - RIVAL_MISFIT * misfit[bands, best]
+    return table[best], amplitude[bands, best], margin > 4 / spectra.averages
+
+
+def _inner(first: Floats, second: Floats) -> Floats:
+    return np.asarray(np.einsum("fjk,fjk->f", first, second))
+
+
+def _times(factor: Floats, matrices: Floats) -> Floats:
+    return factor[:, None, None] * matrices
+
+
+def _refine(
+    spectra: CrossSpectra, wavenumber: Floats, amplitude: Floats, noise_ceiling: float
+) -> _Fit:
+    """One Gauss-Newton step. The amplitude is measured as far as the distances allow."""
+    identity = np.eye(len(spectra.stations))
+    phase = wavenumber[:, None, None] * spectra.distances_m
+    by_amplitude = j0(phase) - identity
+    by_log_k = _times(-amplitude, phase * j1(phase))
+    model = _times(amplitude, by_amplitude) + identity
+    residual = spectra.coherence.real - model
+    precision = np.linalg.inv(model + LOADING * identity)
+
+    def weights(derivative: Floats) -> Floats:
+        return np.asarray(precision @ derivative @ precision * (1 - identity))
+
+    for_k = weights(by_log_k)
+    for_k = _times(1 / np.maximum(_inner(for_k, by_log_k), 1e-30), for_k)
+    trade = _inner(for_k, by_amplitude)  # the fall of ln k that offsets a rise in amplitude
+    distinct = by_amplitude - _times(trade, by_log_k)
+    for_amplitude = weights(distinct)
+    information = _inner(for_amplitude, distinct)
+    for_amplitude = _times(1 / np.maximum(information, 1e-12), for_amplitude)
+
+    expected = 1 - noise_ceiling / 2
+    surprise = amplitude + _inner(for_amplitude, residual) - expected
+    variance = (
+        sampling_sigma(for_amplitude, spectra) ** 2
+        + directional_bias(for_amplitude, wavenumber, spectra) ** 2
+        + 1e-6 / np.maximum(information, 1e-12)
+    )
+    doubt_squared = np.maximum(
+        (noise_ceiling / 2) ** 2 + AMPLITUDE_DOUBT**2, running_median(surprise**2 - 4 * variance)
+    )
+    measured = doubt_squared / (doubt_squared + variance)
+    new_amplitude = np.clip(expected + measured * surprise, 0.05, 1)
+    step = np.clip(_inner(for_k, residual) - trade * (new_amplitude - amplitude), -0.25, 0.25)
+    return _Fit(
+        wavenumber_rad_m=wavenumber * np.exp(step),
+        amplitude=new_amplitude,
+        gradient=for_k - _times(trade * measured, for_amplitude),
+        noise_bias=np.abs(trade) * (1 - measured) * np.sqrt(doubt_squared),
+        step=step,
+    )
+
+
+def _misfit(spectra: CrossSpectra, fit: _Fit) -> tuple[Floats, Floats]:
+    """The error that residuals beyond sampling imply, and their share of the coherences' power."""
+    observed = _pairs(spectra.coherence.real)
+    phase = np.outer(fit.wavenumber_rad_m, _pairs(spectra.distances_m))
+    squared = (observed - fit.amplitude[:, None] * j0(phase)) ** 2
+    sampling = (1 - observed**2) ** 2 / (2 * spectra.averages[:, None])
+    excess = (4 * _pairs(fit.gradient) ** 2 * (squared - sampling)).sum(axis=1)
+    power = np.maximum((_pairs(np.abs(spectra.coherence)) ** 2).sum(axis=1), 1e-30)
+    return 0.5 * np.sqrt(np.maximum(excess, 0)), squared.sum(axis=1) / power
+
+
+def _one_sidedness(spectra: CrossSpectra, fit: _Fit) -> Floats:
+    """The imaginary coherence over that of one plane wave: 0 for even illumination, 1 at most."""
+    phase = np.outer(fit.wavenumber_rad_m, _pairs(spectra.distances_m))
+    plane = fit.amplitude**2 * ((1 - j0(2 * phase)) / 2).sum(axis=1)
+    seen = (_pairs(spectra.coherence.imag) ** 2).sum(axis=1)
+    return running_median(np.sqrt(np.minimum(seen / np.maximum(plane, 1e-30), 1)))

@@ -1,0 +1,143 @@
+"""Frequency-wavenumber analysis: the median, over windows of time, of each beam's highest peak."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import j0
+
+from onsite.array.estimators import beams
+from onsite.array.estimators.branch import follow
+from onsite.array.estimators.points import Points, running_median
+from onsite.array.geometry import distances_between, is_line
+from onsite.array.spectra import CrossSpectra, normalise
+from onsite.array.types import Complexes, Floats, Ints, Mask
+
+MAX_SENSORS = 20  # a scan costs the square of this
+MIN_SENSORS = 5  # fewer cannot part two waves that arrive together
+MIN_WINDOWS = 4
+LOWEST_RESOLUTIONS = {"capon": 1.3, "conventional": 1.5}
+HIGHEST_ALIASINGS = 0.5
+SEARCH_ALIASINGS = 0.7
+STEPS_PER_RESOLUTION = 4
+MAX_STEPS = 36  # from the grid's centre to its edge
+AGREEMENT = 0.15  # in ln k
+MIN_AGREEING = 0.6
+LEAST_BIAS = 0.02
+MAX_BIAS = 0.08
+VELOCITY_EDGES_M_S = np.geomspace(50, 3200, 61)
+AZIMUTH_BINS = 18
+MAX_DETAIL_BANDS = 40
+
+
+def estimate(spectra: CrossSpectra, beam: str) -> Points:
+    if len(spectra.stations) > MAX_SENSORS:
+        spectra = spectra.keeping(_thinned(spectra.positions_m))
+    positions_m = spectra.positions_m - spectra.positions_m.mean(axis=0)
+    limits = beams.response_limits(positions_m)
+    lowest = LOWEST_RESOLUTIONS[beam] * limits.resolution_rad_m
+    highest = HIGHEST_ALIASINGS * limits.aliasing_rad_m
+    nodes, step = _nodes(limits)
+
+    def peaks_of(matrices: Complexes) -> Floats:
+        forms = beams.beam_forms(matrices.reshape(-1, *matrices.shape[-2:]), beam)
+        return beams.find_peaks(forms, positions_m, nodes, step).reshape(*matrices.shape[:-2], 2)
+
+    filled = np.einsum("wfjj->w", spectra.windows).real > 0
+    coherence = normalise(spectra.windows[filled] if filled.any() else spectra.windows)
+    peaks = peaks_of(coherence)
+    log_k = np.log(np.maximum(np.linalg.norm(peaks, axis=-1), step / 100))
+    centre, sigma, agreeing = _consensus(log_k)
+    wavenumber = np.exp(centre)
+
+    share = np.median(beams.beam_share(coherence, positions_m, peaks), axis=0)
+    blurred = np.linalg.norm(peaks_of(_even_fields(spectra, wavenumber)), axis=-1)
+    blur = np.abs(np.log(np.maximum(blurred, step / 100)) - centre).max(axis=0)
+    # One wave alone is located without bias, however wide the beam.
+    bias = np.hypot(LEAST_BIAS, blur * np.clip(1.5 * (1 - running_median(share)), 0, 1))
+
+    resolves = len(positions_m) >= MIN_SENSORS and not is_line(positions_m)
+    usable = (
+        (resolves and len(peaks) >= MIN_WINDOWS)
+        & (running_median(wavenumber) >= lowest)
+        & (np.minimum(agreeing + 0.1, running_median(agreeing, 3)) >= MIN_AGREEING)
+        & (bias <= MAX_BIAS)
+    )
+    valid = follow(spectra.frequency_hz, wavenumber, usable, highest)
+    details = _histograms(spectra.frequency_hz, peaks, wavenumber, valid) | {
+        "beam": beam,
+        "windows": len(peaks),
+        "positions_m": np.round(positions_m, 3).tolist(),
+        "resolution_rad_m": round(limits.resolution_rad_m, 5),
+        "aliasing_rad_m": round(limits.aliasing_rad_m, 5),
+        "valid_rad_m": [round(lowest, 5), round(highest, 5)]
+        if resolves and lowest < highest
+        else None,
+    }
+    frequency_hz = spectra.frequency_hz
+    return Points(("fk",), frequency_hz, wavenumber, sigma, bias, valid, details={"fk": details})
+
+
+def _thinned(positions_m: Floats) -> Ints:
+    """A central cluster keeps the short spacings; the rest spread out to keep the aperture."""
+    distances_m = distances_between(positions_m)
+    middle = distances_m.max(axis=1).argmin()
+    chosen = list(np.argsort(distances_m[middle], kind="stable")[: MAX_SENSORS // 3])
+    while len(chosen) < MAX_SENSORS:
+        clearance_m = distances_m[chosen].min(axis=0)
+        clearance_m[chosen] = -1
+        chosen.append(clearance_m.argmax())
+    return np.sort(chosen)
+
+
+def _nodes(limits: beams.Limits) -> tuple[Floats, float]:
+    reach = SEARCH_ALIASINGS * limits.aliasing_rad_m
+    step = max(min(limits.resolution_rad_m, reach) / STEPS_PER_RESOLUTION, reach / MAX_STEPS)
+    grid = beams.square_grid(reach, step)
+    return grid[np.linalg.norm(grid, axis=-1) <= reach], step
+
+
+def _consensus(log_k: Floats) -> tuple[Floats, Floats, Floats]:
+    """The windows' ln k, its sigma, and the share of the windows that lie near it."""
+    offsets = np.abs(log_k[:, None] - log_k)
+    densest = np.exp(-0.5 * (offsets / (AGREEMENT / 2)) ** 2).sum(axis=1).argmax(axis=0)
+    near = np.abs(log_k - log_k[densest, np.arange(log_k.shape[1])]) <= 2 * AGREEMENT
+    centre = np.ma.median(np.ma.array(log_k, mask=~near), axis=0).data
+    spread = 1.4826 * np.median(np.abs(log_k - centre), axis=0)
+    sigma = 1.25 * np.maximum(running_median(spread), 0.005) / np.sqrt(near.sum(axis=0))
+    return centre, sigma, (np.abs(log_k - centre) <= AGREEMENT).mean(axis=0)
+
+
+def _even_fields(spectra: CrossSpectra, wavenumber: Floats) -> Complexes:
+    """Waves from all sides, at the noise seen. Where their peaks merge, the beam reads too fast."""
+    distances_m = spectra.distances_m
+    amplitude = np.clip(running_median(np.abs(spectra.coherence).mean(axis=(1, 2))).max(), 0, 1)
+    model = j0(wavenumber[:, None, None] * distances_m)
+    return (amplitude * model + (1 - amplitude) * np.eye(len(distances_m)))[None].astype(complex)
+
+
+def _histograms(
+    frequency_hz: Floats, peaks: Floats, wavenumber: Floats, valid: Mask
+) -> dict[str, Any]:
+    """Counts of the windows' peaks, in the bands around the valid ones."""
+    bands = np.arange(len(valid))
+    if valid.any():
+        bands = bands[max(valid.argmax() - 10, 0) : len(valid) - valid[::-1].argmax() + 8]
+    bands = bands[:: -(-len(bands) // MAX_DETAIL_BANDS)]
+    peaks, omega = peaks[:, bands], 2 * np.pi * frequency_hz[bands]
+    velocity_m_s = omega / np.maximum(np.linalg.norm(peaks, axis=-1), 1e-12)
+    back_azimuth = np.degrees(np.arctan2(-peaks[..., 0], -peaks[..., 1])) % 360
+    azimuth_edges = np.linspace(0, 360, AZIMUTH_BINS + 1)
+    return {
+        "frequency_hz": np.round(frequency_hz[bands], 3).tolist(),
+        "velocity_m_s": np.round(omega / wavenumber[bands], 1).tolist(),
+        "valid": valid[bands].tolist(),
+        "velocity_edges_m_s": np.round(VELOCITY_EDGES_M_S, 1).tolist(),
+        "velocity_counts": _counts(velocity_m_s, VELOCITY_EDGES_M_S),
+        "azimuth_convention": "where the waves come from, clockwise from north (+y)",
+        "azimuth_edges_deg": azimuth_edges.tolist(),
+        "azimuth_counts": _counts(back_azimuth, azimuth_edges),
+    }
+
+
+def _counts(values: Floats, edges: Floats) -> list[list[int]]:
+    return [np.histogram(band, edges)[0].tolist() for band in values.T]
