@@ -60,6 +60,35 @@ ENGLISH = {
         "Not resolved: {deep} is so far above {shallow} that the rule leaves no clear travel time"
         " for {depths} m. The ground there is much stiffer; invert the curve."
     ),
+    # H/V
+    "hv_no_band": (
+        "Windows of {window_s} s at {rate_hz} Hz leave too little of the H/V band. Use longer"
+        " windows, a higher rate or a wider band."
+    ),
+    "hv_too_short": (
+        "The three components share no unbroken window of {window_s} s. Keep recording, or use"
+        " shorter windows."
+    ),
+    "hv_all_rejected": "No H/V window is usable. Fix what the warnings name.",
+    "hv_few_windows": (
+        "A peak needs {needed} usable windows, and there are {count}. Keep recording, or use"
+        " shorter windows."
+    ),
+    "hv_flat": (
+        "H/V has no peak above 2 that stands out at {low_hz}-{high_hz} Hz, so no resonance is given."
+    ),
+    "hv_edge": (
+        "H/V is highest at the edge of the band, near {frequency_hz} Hz, which is not taken for a"
+        " resonance. Shield the sensor from wind and tilt, or widen the band."
+    ),
+    "hv_unreliable": (
+        "The H/V curve fails SESAME's reliability criteria. Record longer, or use longer windows."
+    ),
+    "hv_unclear": "The H/V peak meets {count} of SESAME's 6 clarity criteria; 5 make it clear.",
+    "hv_dead": (
+        "{station} shows next to no motion beside the other components for {seconds} s, which are"
+        " left out. Check its cable and its gain, and that the sensor is level."
+    ),
     # Warnings
     "gap": (
         "{station} has no usable samples for {seconds} s, which are left out. Check its cable and"

@@ -9,7 +9,7 @@ import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from firmware_bridge.block import Block
+from firmware_bridge.block import NS_PER_S, Block
 from onsite.array.grid import Grid
 from onsite.array.runs import Run, join_blocks
 from onsite.array.types import Floats, Ints, Mask, Spectra
@@ -37,9 +37,9 @@ def transform(
     starts_ns = grid.origin_ns - late_ns + segments * grid.hop_ns
     runs, conflicts = join_blocks(blocks)
     for run in runs:
-        inside, rows, lag = _cut(run, starts_ns, grid)
+        inside, rows, lag = cut(run, starts_ns, 2 * grid.hop_ns)
         if len(rows):
-            states[inside] = State.DOUBTFUL if run.doubtful else _judge(rows)
+            states[inside] = State.DOUBTFUL if run.doubtful else judge(rows)
             spectra[inside] = _spectra(rows, lag, grid)
     for start_ns, end_ns in conflicts:
         states[(starts_ns < end_ns) & (starts_ns + 2 * grid.hop_ns > start_ns)] = State.MISSING
@@ -47,10 +47,10 @@ def transform(
     return spectra, states
 
 
-def _cut(run: Run, starts_ns: Ints, grid: Grid) -> tuple[Mask, Floats, Floats]:
+def cut(run: Run, starts_ns: Ints, length_ns: int) -> tuple[Mask, Floats, Floats]:
     """Which segments the run holds, their samples, and how late each one's first sample is."""
-    length = round(grid.segment_s * run.rate_hz)
-    position = run.locate(starts_ns, starts_ns + grid.hop_ns)
+    length = round(length_ns / NS_PER_S * run.rate_hz)
+    position = run.locate(starts_ns, starts_ns + length_ns // 2)
     first = np.floor(position + 0.5).astype(int)
     samples = run.samples()
     inside = (first >= 0) & (first + length <= len(samples))
@@ -64,7 +64,7 @@ def _cut(run: Run, starts_ns: Ints, grid: Grid) -> tuple[Mask, Floats, Floats]:
     return inside, rows, (first - position)[inside]
 
 
-def _judge(rows: Floats) -> NDArray[np.int8]:
+def judge(rows: Floats) -> NDArray[np.int8]:
     states = np.full(len(rows), State.GOOD, dtype=np.int8)
     top, bottom = rows.max(axis=1), rows.min(axis=1)
     at_rails = (rows == top[:, None]) | (rows == bottom[:, None])

@@ -35,6 +35,11 @@ class Settings:
     hv_window_s: float = _number(60.0, 2, 1200, "H/V window length")
     hv_smoothing: float = _number(40.0, 5, 200, "Konno-Ohmachi bandwidth constant")
     hv_horizontals: str = _choice(("squared", "geometric"), "Average of the two horizontals")
+    hv_min_frequency_hz: float = _number(0.2, 0.01, 50, "Lowest H/V frequency, if windows allow")
+    hv_max_frequency_hz: float = _number(40.0, 1, 500, "Highest H/V frequency, if the rate allows")
+    hv_transient_ratio: float = _number(
+        4.0, 1.5, 1000, "An H/V window is dropped above this many times its neighbours' peak RMS"
+    )
 
     def __post_init__(self) -> None:
         for setting in fields(self):
@@ -47,6 +52,8 @@ class Settings:
                 _check_number(setting.name, value, *setting.metadata["range"])
         if self.max_frequency_hz < 2 * self.min_frequency_hz:
             raise InputError("max_frequency_hz must be at least twice min_frequency_hz.")
+        if self.hv_max_frequency_hz < 2 * self.hv_min_frequency_hz:
+            raise InputError("hv_max_frequency_hz must be at least twice hv_min_frequency_hz.")
 
 
 def _check_choice(name: str, value: object, options: tuple[str, ...]) -> None:
