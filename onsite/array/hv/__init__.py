@@ -1,0 +1,1 @@
+"""The horizontal-to-vertical spectral ratio of one three-component sensor."""

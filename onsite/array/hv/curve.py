@@ -1,0 +1,89 @@
+"""The lognormal mean of the windows, and whether it has a resonance."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from onsite.array.types import Floats, Ints
+
+MIN_WINDOWS = 3
+MIN_PEAK = 2.0  # SESAME's
+MIN_FALL = 1.3  # the curve is this many times lower somewhere on either side of a peak...
+FALL_SIGMAS = 3.5  # ...and by this many standard errors
+WINDOW_SEARCH = 1.5  # each window's own peak is sought within this factor of f0
+
+
+@dataclass(frozen=True)
+class Curve:
+    frequency_hz: Floats
+    log_ratios: Floats  # [window, frequency]
+    log_mean: Floats
+    log_sigma: Floats  # between windows; NaN for a single one
+
+
+@dataclass(frozen=True)
+class Peak:
+    index: int
+    frequency_hz: float
+    height: float
+    windows_hz: Floats
+
+    @property
+    def sigma_hz(self) -> float:
+        return float(self.windows_hz.std(ddof=1))
+
+
+def average(frequency_hz: Floats, log_ratios: Floats) -> Curve:
+    unknown = np.full(len(frequency_hz), np.nan)
+    log_sigma = log_ratios.std(axis=0, ddof=1) if len(log_ratios) > 1 else unknown
+    return Curve(frequency_hz, log_ratios, log_ratios.mean(axis=0), log_sigma)
+
+
+def resonances(curve: Curve) -> list[Peak]:
+    """The maxima that stand out on both sides, highest first."""
+    if len(curve.log_ratios) < MIN_WINDOWS:
+        return []
+    tops = [
+        int(index)
+        for index in _maxima(curve.log_mean)
+        if curve.log_mean[index] > np.log(MIN_PEAK) and _stands_out(curve, index)
+    ]
+    return [_peak(curve, index) for index in sorted(tops, key=lambda i: -curve.log_mean[i])]
+
+
+def highest_hz(frequency_hz: Floats, values: Floats) -> float:
+    """Where the highest local maximum is; failing one, the higher end."""
+    tops = _maxima(values)
+    if not len(tops):
+        return float(frequency_hz[values.argmax()])
+    return _vertex(frequency_hz, values, tops[values[tops].argmax()])[0]
+
+
+def _maxima(values: Floats) -> Ints:
+    return np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:])) + 1
+
+
+def _stands_out(curve: Curve, index: int) -> bool:
+    """Whether the curve falls clearly on each side before it climbs higher or the band ends."""
+    fall = curve.log_mean[index] - curve.log_mean
+    error = np.hypot(curve.log_sigma[index], curve.log_sigma) / np.sqrt(len(curve.log_ratios))
+    clear = fall > np.maximum(np.log(MIN_FALL), FALL_SIGMAS * error)
+    return all(
+        (clear[side] & np.logical_and.accumulate(fall[side] >= 0)).any()
+        for side in (slice(index, None, -1), slice(index, None))
+    )
+
+
+def _peak(curve: Curve, index: int) -> Peak:
+    frequency_hz, log_height = _vertex(curve.frequency_hz, curve.log_mean, index)
+    near = np.abs(np.log(curve.frequency_hz / frequency_hz)) <= np.log(WINDOW_SEARCH)
+    windows_hz = [highest_hz(curve.frequency_hz[near], row) for row in curve.log_ratios[:, near]]
+    return Peak(index, frequency_hz, float(np.exp(log_height)), np.array(windows_hz))
+
+
+def _vertex(frequency_hz: Floats, values: Floats, index: int) -> tuple[float, float]:
+    """The top of the parabola through a maximum and its neighbours, in log frequency."""
+    before, top, after = values[index - 1 : index + 2].tolist()
+    shift = (before - after) / (2 * ((before - top) + (after - top)))
+    step = frequency_hz[index + 1] / frequency_hz[index]
+    return float(frequency_hz[index] * step**shift), top - (before - after) * shift / 4
