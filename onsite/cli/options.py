@@ -1,0 +1,71 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from onsite.daemon.config import Config, make_settings, read_config
+from onsite.errors import InputError
+from onsite.exchange.text import shown
+
+Command = Callable[..., None]
+
+
+def settings_options(command: Command) -> Command:
+    """Adds `--set` and `--config`. The command takes `settings: Settings` in their place."""
+
+    @wraps(command)
+    def with_settings(config: Config, **arguments: Any) -> None:
+        command(settings=make_settings(config.analysis or {}), **arguments)
+
+    return config_options(with_settings)
+
+
+def config_options(command: Command) -> Command:
+    """The same options, for a command that takes the whole `config: Config`."""
+
+    @click.option(
+        "--set",
+        "assignments",
+        multiple=True,
+        metavar="NAME=VALUE",
+        help="An analysis setting, such as max_frequency_hz=30. Repeat for several.",
+    )
+    @click.option(
+        "--config",
+        "config_path",
+        metavar="TOML",
+        type=click.Path(path_type=Path),
+        help="A logger.toml, with settings under [analysis]. Options win over it.",
+    )
+    @wraps(command)
+    def with_config(assignments: Sequence[str], config_path: Path | None, **arguments: Any) -> None:
+        config = read_config(config_path) if config_path else Config()
+        command(config=_assigned(config, assignments) if assignments else config, **arguments)
+
+    return with_config
+
+
+def _assigned(config: Config, assignments: Sequence[str]) -> Config:
+    try:
+        analysis = {**(config.analysis or {}), **dict(map(_parse, assignments))}
+        make_settings(analysis)
+    except InputError as error:
+        raise InputError(f"--set: {error}") from error
+    return replace(config, analysis=analysis)
+
+
+def _parse(assignment: str) -> tuple[str, float | str]:
+    name, equals, text = (part.strip() for part in assignment.partition("="))
+    if not equals:
+        raise InputError(f"{shown(assignment)} has no value. Write NAME=VALUE, as min_minutes=5.")
+    name = name.replace("-", "_")
+    for number in (int, float):
+        with suppress(ValueError):
+            return name, number(text)
+    return name, text
