@@ -30,6 +30,10 @@ ENGLISH = {
         "{method} needs sensors on a circle or a well-opened triangle. Use the method auto."
     ),
     "needs_centre": "{method} needs a sensor inside a ring. Use the method auto.",
+    "needs_spac": (
+        "spac needs a sensor inside a ring, or evenly spaced sensors in a line. Use the method auto."
+    ),
+    "needs_area": "fk needs four or more sensors that are not in a line. Use the method auto.",
     "incoherent": (
         "Noise that the sensors do not share hides the waves. Seat them firmly, shield them from"
         " wind, and use a larger array."
@@ -75,7 +79,7 @@ ENGLISH = {
         " shorter windows."
     ),
     "hv_flat": (
-        "H/V has no peak above 2 that stands out at {low_hz}-{high_hz} Hz, so no resonance is given."
+        "H/V shows no resonance: no peak above 2 stands out at {low_hz}-{high_hz} Hz."
     ),
     "hv_edge": (
         "H/V is highest at the edge of the band, near {frequency_hz} Hz, which is not taken for a"
@@ -85,6 +89,10 @@ ENGLISH = {
         "The H/V curve fails SESAME's reliability criteria. Record longer, or use longer windows."
     ),
     "hv_unclear": "The H/V peak meets {count} of SESAME's 6 clarity criteria; 5 make it clear.",
+    "hv_other_peaks": (
+        "H/V also peaks at {frequencies_hz} Hz. A second layer, a machine or a loosely seated"
+        " sensor can do that; compare with another station."
+    ),
     "hv_dead": (
         "{station} shows next to no motion beside the other components for {seconds} s, which are"
         " left out. Check its cable and its gain, and that the sensor is level."
@@ -108,10 +116,75 @@ ENGLISH = {
         "{percent} % of the segments are disturbed and left out. Keep people and machines away"
         " from the sensors."
     ),
+    "all_noisy": (
+        "{percent} % of what the sensors record is noise that they do not share. Seat them"
+        " firmly and shield them from wind."
+    ),
+    "noisy": "{station} has {times} times the noise of the others. Seat it firmly and shield it.",
+    "noisy_left_out": (
+        "{station} is left out: it has {times} times the noise of the others. Seat it firmly and"
+        " shield it."
+    ),
+    "reversed": "{station} is reversed, which is corrected. Check that it is upright, and its wiring.",
+    "gain": (
+        "{station} has {ratio} times the gain of the others, which is calibrated out. Check its"
+        " range setting."
+    ),
+    "clock": (
+        "The clock of {station} is out by {ms} ms, which is corrected. Check its GPS lock and"
+        " filter setting."
+    ),
+    "clock_far": (
+        "The clock of {station} is out by {seconds} s, which is corrected. Give its GPS 20 min of"
+        " open sky."
+    ),
+    "clock_lost": (
+        "{station} is left out: its clock is out by {seconds} s against its neighbours. Restore"
+        " its GPS lock."
+    ),
+    "some_clock": (
+        "The clock of one of {stations} is out, and the record cannot tell which. Check their GPS"
+        " locks, or run `onsite huddle`."
+    ),
+    "clocks": (
+        "The sensors' phases do not fit together: several clocks are out, or the layout is wrong."
+        " Check the GPS locks and the tape, or run `onsite huddle`."
+    ),
+    "clock_moved": (
+        "A clock stepped or drifted, and {percent} % of the record is left out. Check the GPS locks."
+    ),
+    "one_sided": (
+        "The waves come from one side, {degrees} degrees. This layout allows for that, but a small"
+        " clock error would now matter: check that every GPS is locked."
+    ),
+    "line": (
+        "A line is right only if waves come from all sides, which it cannot check. Near a road or"
+        " a machine, move one sensor off the line."
+    ),
+    "line_one_sided": (
+        "The waves come mostly from one side, so a line cannot measure them. Move one sensor well"
+        " off the line."
+    ),
+    "disagreement": (
+        "Arrays {first} and {second} differ by up to {percent} % at {low_hz}-{high_hz} Hz. Check"
+        " both layouts with the tape; if they are right, the ground changes here."
+    ),
     "truncated": (
         "Only the last {minutes} min are analysed, to bound memory. All samples are kept; split"
         " the record to analyse the rest."
     ),
+    # Verdicts
+    "done": "Done.",
+    "more_minutes": "Record for about {minutes} more min.",
+    "fix_sensor": "Fix sensor {station}.",
+    "add_triangle": (
+        "This array will not reach {wavelength_m} m here: add a triangle of about {side_m} m."
+    ),
+    "add_triangle_after": (
+        "This array will not reach {wavelength_m} m here: give it {minutes} more min, then add a"
+        " triangle of about {side_m} m."
+    ),
+    "too_slow": "This array would need {minutes} more min: add a triangle of about 6 m instead.",
 }
 
 

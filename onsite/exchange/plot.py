@@ -2,6 +2,7 @@
 
 import io
 import textwrap
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,10 @@ _LABEL_BOX = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1.
 
 
 def save_plot(document: Document, path: str | Path, title: str) -> None:
+    save_figure(lambda: draw(document, title), path)
+
+
+def save_figure(make: Callable[[], Figure], path: str | Path) -> None:
     path = Path(path)
     if path.suffix.lower() != ".png":
         raise InputError(f"{path}: the plot is a PNG picture. Give a name that ends in .png.")
@@ -34,15 +39,14 @@ def save_plot(document: Document, path: str | Path, title: str) -> None:
         raise InputError(f"{path} exists and is not a picture. Give the plot another name.")
     picture = io.BytesIO()
     with rc_context(_style()):
-        draw(document, title).savefig(picture, format="png", dpi=200)
+        make().savefig(picture, format="png", dpi=200)
     write_file(path, [picture.getvalue()])
 
 
 def draw(document: Document, title: str) -> Figure:
     figure = Figure(figsize=(11, 5.8), layout="constrained")
     figure.get_layout_engine().set(w_pad=0.12, h_pad=0.08)  # type: ignore[union-attr, call-arg]
-    title = "".join(letter if letter.isprintable() else " " for letter in title)
-    figure.suptitle(_cut(title, 90), x=0.011, ha="left", size=14, weight="bold", parse_math=False)
+    set_title(figure, title)
     curve_axes, column_axes = figure.subplots(1, 2, width_ratios=(3, 2))
     _draw_curve(curve_axes, document["curve"], document["readings"])
     _draw_readings(curve_axes, document["readings"])
@@ -56,6 +60,11 @@ def draw(document: Document, title: str) -> Figure:
         figure.supxlabel(notes, x=0.011, ha="left", size=8.5, color=_INK, parse_math=False)
         figure.set_figheight(figure.get_figheight() + 0.15 * notes.count("\n"))
     return figure
+
+
+def set_title(figure: Figure, title: str) -> None:
+    title = "".join(letter if letter.isprintable() else " " for letter in title)
+    figure.suptitle(_cut(title, 90), x=0.011, ha="left", size=14, weight="bold", parse_math=False)
 
 
 def _style() -> dict[Any, Any]:

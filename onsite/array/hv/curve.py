@@ -10,6 +10,7 @@ MIN_WINDOWS = 3
 MIN_PEAK = 2.0  # SESAME's
 MIN_FALL = 1.3  # the curve is this many times lower somewhere on either side of a peak...
 FALL_SIGMAS = 3.5  # ...and by this many standard errors
+FUNDAMENTAL_SHARE = 0.5
 WINDOW_SEARCH = 1.5  # each window's own peak is sought within this factor of f0
 
 
@@ -40,7 +41,7 @@ def average(frequency_hz: Floats, log_ratios: Floats) -> Curve:
 
 
 def resonances(curve: Curve) -> list[Peak]:
-    """The maxima that stand out on both sides, highest first."""
+    """The maxima that stand out on both sides: the fundamental, then the rest by height."""
     if len(curve.log_ratios) < MIN_WINDOWS:
         return []
     tops = [
@@ -48,7 +49,13 @@ def resonances(curve: Curve) -> list[Peak]:
         for index in _maxima(curve.log_mean)
         if curve.log_mean[index] > np.log(MIN_PEAK) and _stands_out(curve, index)
     ]
-    return [_peak(curve, index) for index in sorted(tops, key=lambda i: -curve.log_mean[i])]
+    peaks = [_peak(curve, index) for index in tops]
+    if not peaks:
+        return []
+    # The highest may be a thin top layer or the sensor's own seat; a far weaker one is a ripple.
+    highest = max(peak.height for peak in peaks)
+    fundamental = next(peak for peak in peaks if peak.height >= FUNDAMENTAL_SHARE * highest)
+    return sorted(peaks, key=lambda peak: (peak is not fundamental, -peak.height))
 
 
 def highest_hz(frequency_hz: Floats, values: Floats) -> float:

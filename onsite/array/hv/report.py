@@ -15,6 +15,7 @@ from onsite.array.hv.windows import Band
 from onsite.array.messages import Notice, Phrase, say
 from onsite.array.settings import Settings
 
+OTHER_PEAKS = 3
 EDGE_POINTS = 12  # about one smoothing window
 
 
@@ -74,7 +75,7 @@ def _resonance(curve: Curve, peaks: list[Peak], window_s: float) -> Document:
         "phrase": None,
         "other_peaks": [
             {"frequency_hz": _number(other.frequency_hz), "peak": _number(other.height)}
-            for other in peaks[1:4]
+            for other in peaks[1 : 1 + OTHER_PEAKS]
         ],
         "sesame": {
             "reliable": all(criterion.passed for criterion in reliability),
@@ -103,6 +104,8 @@ def _doubts(curve: Curve, peaks: list[Peak], verdict: Document) -> list[Phrase]:
     if not verdict["clear"]:
         count = sum(criterion["passed"] for criterion in verdict["clarity"].values())
         doubts.append(say("hv_unclear", count=count))
+    if others := [f"{peak.frequency_hz:.3g}" for peak in peaks[1 : 1 + OTHER_PEAKS]]:
+        doubts.append(say("hv_other_peaks", frequencies_hz=", ".join(others)))
     if curve.log_mean.argmax() != peaks[0].index and (edge := _edge(curve)):
         doubts.append(edge)
     return doubts

@@ -49,9 +49,10 @@ def clarity(curve: Curve, peak: Peak) -> list[Criterion]:
     f0_hz, half = peak.frequency_hz, peak.height / 2
     below = np.exp(curve.log_mean[_between(curve, f0_hz / 4, f0_hz)].min())
     above = np.exp(curve.log_mean[_between(curve, f0_hz, 4 * f0_hz)].min())
+    near = _between(curve, f0_hz / 4, 4 * f0_hz)  # a distant second peak says nothing of this one
     shift = max(
-        abs(highest_hz(curve.frequency_hz, curve.log_mean + sign * curve.log_sigma) / f0_hz - 1)
-        for sign in (-1, 1)
+        abs(highest_hz(curve.frequency_hz[near], bound[near]) / f0_hz - 1)
+        for bound in (curve.log_mean - curve.log_sigma, curve.log_mean + curve.log_sigma)
     )
     epsilon, theta = next(limits for top_hz, *limits in _STABILITY if f0_hz < top_hz)
     scatter = np.exp(curve.log_sigma[peak.index])
