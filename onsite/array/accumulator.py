@@ -1,12 +1,12 @@
 """Keeps a recording's batches up to date as blocks arrive, in any order."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from firmware_bridge.block import Channel
+from firmware_bridge.block import NS_PER_S, Channel
 from onsite.array.batches import BATCH_SEGMENTS, Batch, sum_batches
 from onsite.array.grid import Grid
 from onsite.array.segments import transform
@@ -27,6 +27,10 @@ class Plan:
     late_ns: tuple[int, ...]
     end_ns: int
     transient_ratio: float
+
+    def later_by(self, delays_s: Floats) -> "Plan":
+        shifts_ns = np.round(delays_s * NS_PER_S).astype(int)
+        return replace(self, late_ns=tuple((self.late_ns + shifts_ns).tolist()))
 
 
 class Accumulator:

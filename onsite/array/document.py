@@ -14,12 +14,14 @@ def pending_document(reason: str) -> Document:
     """A whole document with every value withheld."""
     nothing = {"value": None, "reason": reason}
     return {
+        "verdict": {"state": "wait", "message": reason, "minutes": None, "station": None},
         "curve": {"frequency_hz": [], "velocity_m_s": [], "sigma_m_s": [], "valid": []},
         "readings": {name: dict(nothing) for name in ("c13", "c25", "c40")},
         "avs": {depths: dict(nothing) for depths in DEPTH_TERMS_M},
         "rule_error": dict(RULE_ERROR),
         "site_class": dict(nothing),
         "profile": {"depth_m": [], "vs_m_s": []},
+        "hv": None,
         "warnings": [],
         "recordings": [],
         "settings": {},

@@ -7,6 +7,8 @@ import numpy as np
 
 from onsite.array.types import Floats, Ints
 
+MIN_SENSORS = 3
+MINIATURE_APERTURE_M = 3.0
 SAME_PLACE_M = 0.02
 LINE_FLATNESS = 0.1
 MIN_RING_FLATNESS = 0.15  # a flatter triangle cannot sense the gradient across itself
@@ -38,16 +40,38 @@ def is_line(positions_m: Floats) -> bool:
 
 
 def find_rings(positions_m: Floats) -> list[Ring]:
-    """The rings around the most central sensor; else all sensors, if they lie on one circle."""
+    """Rings around central sensors, then the remaining sensors if they lie on one circle."""
     if len(positions_m) < 3 or flatness(positions_m) < MIN_RING_FLATNESS:
         return []
-    by_centrality = np.argsort(distances_between(positions_m).max(axis=1), kind="stable")
-    for centre in by_centrality[:3]:
-        if rings := _rings_around(int(centre), positions_m):
-            return rings[:MAX_RINGS]
-    ring = _circle_through(np.arange(len(positions_m)), positions_m)
-    radii_m = np.linalg.norm(positions_m - ring.origin_m, axis=1)
-    return [ring] if radii_m.max() <= RADIUS_SPREAD * radii_m.min() else []
+    rings: list[Ring] = []
+    free = np.ones(len(positions_m), dtype=bool)
+    for centre in np.argsort(distances_between(positions_m).max(axis=1), kind="stable").tolist():
+        for ring in _rings_around(centre, positions_m) if free[centre] else []:
+            rings.append(ring)
+            free[[centre, *ring.sensors]] = False
+    if free.sum() >= 3 and flatness(positions_m[free]) >= MIN_RING_FLATNESS:
+        ring = _circle_through(np.flatnonzero(free), positions_m)
+        radii_m = np.linalg.norm(positions_m[free] - ring.origin_m, axis=1)
+        if radii_m.max() <= RADIUS_SPREAD * radii_m.min():
+            rings.append(ring)
+    return sorted(rings, key=lambda ring: ring.radius_m)[:MAX_RINGS]
+
+
+def line_pairs(positions_m: Floats) -> list[Ints]:
+    """For each spacing, the pairs that make evenly spaced triples along a line. Shortest first."""
+    centred_m = positions_m - positions_m.mean(axis=0)
+    along_m = centred_m @ np.linalg.svd(centred_m, full_matrices=False)[2][0]
+    order = np.argsort(along_m)
+    by_spacing: list[tuple[float, set[tuple[int, int]]]] = []
+    for step in range(1, min((len(order) + 1) // 2, MAX_RINGS)):
+        for left, centre, right in zip(order, order[step:], order[2 * step :], strict=False):
+            arms_m = np.diff(along_m[[left, centre, right]])
+            if arms_m.min() > SAME_PLACE_M and arms_m.max() <= RADIUS_SPREAD * arms_m.min():
+                alike = (p for arm_m, p in by_spacing if abs(arms_m[0] / arm_m - 1) < 0.2)
+                if (pairs := next(alike, None)) is None:
+                    by_spacing.append((arms_m[0], pairs := set()))
+                pairs.update({(left, centre), (centre, right)})
+    return [np.array(sorted(pairs)) for _, pairs in sorted(by_spacing, key=lambda each: each[0])]
 
 
 def best_triangle(positions_m: Floats) -> list[Ring]:

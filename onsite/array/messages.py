@@ -78,9 +78,7 @@ ENGLISH = {
         "A peak needs {needed} usable windows, and there are {count}. Keep recording, or use"
         " shorter windows."
     ),
-    "hv_flat": (
-        "H/V shows no resonance: no peak above 2 stands out at {low_hz}-{high_hz} Hz."
-    ),
+    "hv_flat": ("H/V shows no resonance: no peak above 2 stands out at {low_hz}-{high_hz} Hz."),
     "hv_edge": (
         "H/V is highest at the edge of the band, near {frequency_hz} Hz, which is not taken for a"
         " resonance. Shield the sensor from wind and tilt, or widen the band."

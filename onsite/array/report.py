@@ -6,7 +6,13 @@ from dataclasses import asdict
 import numpy as np
 
 from onsite.array.avs import site_class, third_wavelength_profile
-from onsite.array.document import Document, estimate_entry, pending_document, warning_entry
+from onsite.array.document import (
+    Document,
+    estimate_entry,
+    pending_document,
+    phrase_entry,
+    warning_entry,
+)
 from onsite.array.estimators.points import Points
 from onsite.array.messages import Phrase
 from onsite.array.results import RecordingResult
@@ -16,11 +22,19 @@ from onsite.array.types import Floats
 
 def site_document(site: SiteResult) -> Document:
     return pending_document("") | {
+        "verdict": {
+            "state": site.verdict.state,
+            "message": str(site.verdict.phrase),
+            "phrase": phrase_entry(site.verdict.phrase),
+            "minutes": site.verdict.minutes,
+            "station": site.verdict.station,
+        },
         "curve": _curve(site),
         "readings": {name: estimate_entry(e) for name, e in site.readings.estimates.items()},
         "avs": {depths: estimate_entry(estimate) for depths, estimate in site.avs.items()},
         "site_class": _site_class(site),
         "profile": _profile(site),
+        "hv": _best_hv(site),
         "warnings": [warning_entry(notice) for notice in site.notices],
         "recordings": [_recording(recording) for recording in site.recordings],
         "settings": asdict(site.settings),
@@ -62,6 +76,11 @@ def _curve(site: SiteResult) -> Document:
     }
 
 
+def _best_hv(site: SiteResult) -> Document | None:
+    found = [recording.hv for recording in site.recordings if recording.hv]
+    return max(found, key=lambda hv: int(hv["windows_used"]), default=None)
+
+
 def _site_class(site: SiteResult) -> Document:
     found = site_class(site.avs["0-30"])
     if isinstance(found, Phrase):
@@ -87,6 +106,15 @@ def _recording(recording: RecordingResult) -> Document:
         "segments_used": recording.segments_used,
         "segments_total": recording.segments_total,
         "wavelength_m": None,
+        "sensors": [
+            {
+                "station": sensor.station,
+                "gain": round(sensor.gain, 4),
+                "delay_s": round(sensor.delay_s, 6),
+                "noise": round(sensor.noise, 6),
+            }
+            for sensor in recording.sensors
+        ],
     }
     points = recording.outcome
     if isinstance(points, Phrase):
@@ -94,4 +122,11 @@ def _recording(recording: RecordingResult) -> Document:
     wavelength_m = 2 * np.pi / points.wavenumber_rad_m[points.valid]
     if len(wavelength_m):
         entry["wavelength_m"] = numbers(np.array([wavelength_m.min(), wavelength_m.max()]), 1)
+    entry["points"] = {
+        "frequency_hz": numbers(points.frequency_hz[points.valid], 3),
+        "velocity_m_s": numbers(points.velocity_m_s[points.valid], 1),
+        "sigma_m_s": numbers(
+            (points.velocity_m_s * np.hypot(points.sigma, points.bias))[points.valid], 1
+        ),
+    }
     return entry | points.details | {"method": " + ".join(points.methods)}

@@ -1,7 +1,7 @@
 """What the analysis returns. Light to import, for the page's sake."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from onsite.array.messages import Notice, Phrase
 
@@ -21,6 +21,16 @@ Estimate = Value | Phrase
 
 
 @dataclass(frozen=True)
+class SensorReport:
+    """What the record shows of a sensor, beyond any stored correction."""
+
+    station: str
+    gain: float
+    delay_s: float
+    noise: float  # the incoherent share of its power, where that is least
+
+
+@dataclass(frozen=True)
 class RecordingResult:
     outcome: "Points | Phrase"
     stations: tuple[str, ...] = ()
@@ -28,4 +38,6 @@ class RecordingResult:
     segments_used: int = 0
     segments_total: int = 0
     notices: tuple[Notice, ...] = ()
+    sensors: tuple[SensorReport, ...] = ()
+    hv: dict[str, Any] | None = None
     spectra: "CrossSpectra | None" = None

@@ -14,6 +14,7 @@ from onsite.array.types import Floats, Ints, Mask
 # A whole array for a third of the time beats a broken one for all of it.
 MIN_PRESENCE = 1 / 3
 LASTING_DISTURBANCE = 4.0  # times the incoherent power of the good batches
+LOST_COHERENCE, LOST_RATIO = 0.5, 2.5  # in any one band, as when a sensor is off scale
 LASTING_LEVEL = 10.0  # times a sensor's usual power, against the other sensors
 LAG_ALLOWANCE_S = 20.0  # sensors deliver in records of a few seconds, and not in step
 FAULTS = (
@@ -54,7 +55,7 @@ def select(
     ]
     whole = int((states[chosen] == State.GOOD).all(axis=0).sum())
     dropped = 1 - used[complete].sum() / max(whole, 1)
-    if dropped > 0.5 and whole > 2 * BATCH_SEGMENTS and chosen.any():
+    if dropped > 0.4 and whole > 2 * BATCH_SEGMENTS and chosen.any():
         notices.append(Notice("disturbed", None, say("disturbed", percent=round(100 * dropped))))
     return Selection(
         sensors=np.flatnonzero(chosen),
@@ -82,6 +83,8 @@ def _steady(batches: list[Batch], sensors: Mask) -> Mask:
     incoherence = np.array([batch.incoherence[sensors] for batch in batches])
     usual = np.sort(incoherence, axis=0)[len(batches) // 4]
     calm: Mask = (incoherence / usual).mean(axis=2).max(axis=1) < LASTING_DISTURBANCE
+    lost = (incoherence > LOST_COHERENCE) & (incoherence > LOST_RATIO * usual)
+    calm &= ~lost.any(axis=(1, 2))
     level = np.log([batch.power[sensors] for batch in batches])
     level -= _middle(level, axis=1)
     level -= _middle(level, axis=0)

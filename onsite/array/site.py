@@ -1,19 +1,21 @@
 """A site's result, from the results of its recordings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from onsite.array.avs import interval_velocities
 from onsite.array.estimators.points import Points
+from onsite.array.merging import merge
 from onsite.array.messages import Notice, Phrase, say
 from onsite.array.readings import Readings, read_curve, withheld
 from onsite.array.recording import SETTLING_S
 from onsite.array.results import Estimate, RecordingResult
 from onsite.array.settings import Settings
-from onsite.array.smoothing import Curve, fit_curve
+from onsite.array.smoothing import Curve
 from onsite.array.types import Floats
+from onsite.array.verdict import NEEDS_ARRAY, Verdict, judge
 
 CURVE_POINTS = 100
 
@@ -26,23 +28,43 @@ class SiteResult:
     readings: Readings
     avs: dict[str, Estimate]
     notices: tuple[Notice, ...]
+    verdict: Verdict
     settings: Settings
 
 
 def site_result(recordings: Sequence[RecordingResult], settings: Settings) -> SiteResult:
     frequency_hz = np.geomspace(settings.min_frequency_hz, settings.max_frequency_hz, CURVE_POINTS)
-    points = [r.outcome for r in recordings if isinstance(r.outcome, Points)]
-    curve = fit_curve(points, frequency_hz)
-    readings = read_curve(curve, settings.max_sigma) if curve else withheld(_why_none(recordings))
+    points = {n: r.outcome for n, r in enumerate(recordings, 1) if isinstance(r.outcome, Points)}
+    curve, disputes = merge(points, frequency_hz)
+    if curve and curve.valid.any():
+        readings = read_curve(curve, settings.max_sigma)
+    else:
+        readings = withheld(_why_none(recordings))
+    latest = recordings[-1] if recordings else None
+    faults = [n for n in (*(latest.notices if latest else ()), *disputes) if n.needs_action]
+    readings = _blame(readings, faults)
+    notices = (notice for recording in recordings for notice in recording.notices)
     return SiteResult(
         recordings=tuple(recordings),
         frequency_hz=frequency_hz,
         curve=curve,
         readings=readings,
         avs=interval_velocities(readings.estimates, readings.covariance),
-        notices=tuple(dict.fromkeys(n for recording in recordings for n in recording.notices)),
+        notices=tuple(dict.fromkeys([*notices, *disputes])),
+        verdict=judge(readings, latest, faults, settings),
         settings=settings,
     )
+
+
+def _blame(readings: Readings, faults: Sequence[Notice]) -> Readings:
+    """Where a fault of the whole array cut the curve short, another array is not the cure."""
+    cause = next((fault.phrase for fault in faults if fault.station is None), None)
+    symptoms = {*NEEDS_ARRAY, "incoherent"}
+    estimates = {
+        name: cause if cause and isinstance(e, Phrase) and e.key in symptoms else e
+        for name, e in readings.estimates.items()
+    }
+    return replace(readings, estimates=estimates)
 
 
 def _why_none(recordings: Sequence[RecordingResult]) -> Phrase:

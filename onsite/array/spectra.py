@@ -55,6 +55,9 @@ class CrossSpectra:
         undo = np.exp(-2j * np.pi * np.outer(self.frequency_hz, delays_s)) / gains
         return replace(self, windows=self.windows * (undo[:, :, None] * undo[:, None].conj()))
 
+    def retimed(self, delays_s: Floats) -> "CrossSpectra":
+        return self.corrected(np.ones(len(delays_s)), delays_s) if delays_s.any() else self
+
 
 def normalise(matrix: Complexes) -> Complexes:
     amplitude = np.sqrt(np.maximum(np.einsum("...jj->...j", matrix).real, 1e-100))

@@ -6,6 +6,7 @@ from onsite.array.estimators.auto import estimate
 from onsite.array.estimators.noise import noise_to_signal
 from onsite.array.estimators.ring_terms import ring_terms
 from onsite.array.geometry import distances_between, find_rings
+from onsite.array.settings import Settings
 from onsite.array.spectra import CrossSpectra
 from tests.support.arrays import (
     GROUND,
@@ -59,7 +60,7 @@ def test_equations_7_and_8_recover_the_noise(noise):
     ],
 )
 def test_exact_spectra_give_the_curve_point_by_point(layout, noise, method):
-    points = estimate(exact_spectra(layout, noise), method)
+    points = estimate(exact_spectra(layout, noise), Settings(method=method))
     assert points.valid.sum() > 25
     np.testing.assert_allclose(
         points.velocity_m_s[points.valid], GROUND(FREQUENCY_HZ)[points.valid], rtol=2e-3

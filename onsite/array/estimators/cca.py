@@ -10,7 +10,7 @@ from onsite.array.estimators.ring_terms import ring_terms
 from onsite.array.geometry import Ring
 from onsite.array.spectra import CrossSpectra
 
-SHORTEST_WAVE_RADII = 3.6  # kr = 1.75, short of where J1 peaks and three sensors alias
+SHORTEST_WAVE_RADII = 3.0  # kr = 2.1, short of where J0 vanishes and three sensors alias
 
 
 def estimate(spectra: CrossSpectra, ring: Ring, *, compensate: bool = True) -> Points:

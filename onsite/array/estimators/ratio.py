@@ -25,6 +25,7 @@ MAX_BIAS = 0.08
 MAX_NOISE_SHARE = 0.8
 LONGEST_WAVE_RADII = 100.0
 FLATTEST_SLOPE = 0.35  # of the ratio against k, both logarithmic: 2 for long waves
+STALL_BANDS = 6
 KR_TABLE = np.concatenate([np.geomspace(1e-3, 0.3, 30, endpoint=False), np.arange(0.3, 3.8, 0.04)])
 
 
@@ -96,6 +97,7 @@ def solve(
         solved = np.interp(np.log(observed), log_ratio, log_k, left=np.nan, right=np.nan)
     wavelength_radii = 2 * np.pi / (smooth_k * ratio.radius_m)
     too_short = (smooth >= np.exp(log_ratio[-1])) | (wavelength_radii < ratio.shortest_wave_radii)
+    too_short |= _folded(smooth, quietest, float(np.exp(log_ratio[-1])))
     valid = (
         _first_branch(quietest, too_short)
         & np.isfinite(solved)
@@ -146,6 +148,18 @@ def _bounded_noise(ratio: Ratio, spectra: CrossSpectra, lowest_ratio: float) -> 
         gradient=np.zeros((bands, sensors, sensors)),
         apparent=lambda model: np.zeros(len(model)),
     )
+
+
+def _folded(smooth: Floats, quietest: int, limit: float) -> Mask:
+    """Where coherence fades, the ratio turns back or levels off before its limit."""
+    highest = np.maximum.accumulate(np.where(np.arange(len(smooth)) >= quietest, smooth, 0))
+    turned = (smooth < 0.85 * highest) & (highest > 0.4 * limit)
+    stalled = np.zeros(len(smooth), dtype=bool)
+    stalled[STALL_BANDS:] = highest[STALL_BANDS:] < 1.05 * highest[:-STALL_BANDS]
+    ends = np.flatnonzero(turned | (stalled & (highest > 0.4 * limit)))
+    if not len(ends):
+        return turned
+    return np.asarray(highest > 0.9 * highest[ends[0]])
 
 
 def _first_branch(quietest: int, too_short: Mask) -> Mask:

@@ -1,0 +1,34 @@
+"""Whether the waves come from one side."""
+
+import numpy as np
+
+from onsite.array.estimators.points import Points
+from onsite.array.geometry import is_line
+from onsite.array.messages import Notice, say
+from onsite.array.spectra import CrossSpectra
+
+ONE_SIDED = 0.85
+ONE_SIDED_ON_A_LINE = 0.55  # a lone wave gives 1.4 there: its own wavenumber is overestimated
+
+
+def check_direction(spectra: CrossSpectra, points: Points) -> list[Notice]:
+    """The mean wave vector is as long as the wavenumber only if all waves travel one way."""
+    on_line = is_line(spectra.positions_m)
+    first, second = np.triu_indices(len(spectra.stations), 1)
+    offsets_m = spectra.positions_m[second] - spectra.positions_m[first]
+    apart_m = spectra.distances_m[first, second]
+    vectors = []
+    for band in np.flatnonzero(points.valid)[::3]:
+        close = apart_m * points.wavenumber_rad_m[band] < 2  # so that no phase wraps
+        if close.sum() >= (1 if on_line else 3):
+            phase = np.angle(spectra.coherence[band, first[close], second[close]])
+            vector = np.linalg.lstsq(offsets_m[close], phase, rcond=0.1)[0]
+            vectors.append(vector / points.wavenumber_rad_m[band])
+    share = float(np.median(np.linalg.norm(vectors, axis=1))) if vectors else 0.0
+    if on_line:
+        fails = share > ONE_SIDED_ON_A_LINE
+        return [Notice("wavefield", None, say("line_one_sided" if fails else "line"), fails)]
+    if share < ONE_SIDED:
+        return []
+    from_deg = round(np.degrees(np.arctan2(*-np.mean(vectors, axis=0)))) % 360
+    return [Notice("wavefield", None, say("one_sided", degrees=from_deg))]

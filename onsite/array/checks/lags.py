@@ -1,0 +1,73 @@
+"""Clocks that are out by far more than a wave takes to cross the array, up to whole seconds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.fft
+
+from firmware_bridge.block import NS_PER_S, Block
+from onsite.array.checks.likeness import best_agreement, neighbours
+from onsite.array.runs import join_blocks
+from onsite.array.spectra import CrossSpectra
+from onsite.array.types import Complexes, Floats, Ints
+
+PROBE_S = 160  # finds lags of a minute or so, and so GPS time taken for UTC
+BAND_HZ = (1, 20)
+CORRELATION_RATE_HZ = 100
+PEAK_SIGMAS = 10.0
+SLOWEST_WAVE_M_S = 40.0
+FINE_REACH_S = 0.05  # smaller errors are left to the phases
+
+
+@dataclass(frozen=True)
+class Lag:
+    """How late a sensor samples, against the majority."""
+
+    sensor: int
+    late_s: float
+    whole_seconds: bool
+
+
+def could_have_lags(spectra: CrossSpectra) -> bool:
+    """False if every sensor is in step with its neighbours, which spares the search."""
+    agreement = best_agreement(np.abs(spectra.coherence.real), neighbours(spectra), bands=11)
+    return bool(agreement.min() < 0.9)
+
+
+def phase_spectrum(blocks: Sequence[Block], start_ns: int) -> Complexes:
+    """Of one sensor's probe. Without amplitudes, no tone or thump can dominate the search."""
+    bins = np.arange(BAND_HZ[0] * PROBE_S, BAND_HZ[1] * PROBE_S)
+    spectrum = np.zeros(len(bins), dtype=complex)
+    for run in sorted(join_blocks(blocks)[0], key=lambda run: run.starts_ns[0] - run.end_ns)[:20]:
+        length = round(PROBE_S * run.rate_hz)
+        first = round((start_ns - run.starts_ns[0]) * run.rate_hz / NS_PER_S)
+        # Differences shed the offset, so that the probe's ends make no step.
+        steps = np.nan_to_num(np.diff(run.samples()[max(first, 0) : max(first + length, 0)]))
+        whole = scipy.fft.rfft(np.pad(steps, (max(-first, 0), 0)), length)[bins[0] : bins[-1] + 1]
+        spectrum[: len(whole)] += whole
+    return np.asarray(spectrum / np.maximum(np.abs(spectrum), 1e-100))
+
+
+def find_lags(phases: Complexes, near: Ints, distances_m: Floats) -> list[Lag]:
+    """A sensor is out if more of its neighbours see it at an impossible lag than in step."""
+    lags = []
+    for sensor, others in enumerate(near):
+        late_s, is_clear = _peaks(phases[others] * phases[sensor].conj())
+        apart_m = distances_m[sensor, others]
+        impossible = is_clear & (np.abs(late_s) > FINE_REACH_S + apart_m / SLOWEST_WAVE_M_S)
+        if impossible.sum() > (is_clear & ~impossible).sum() and impossible.sum() > 1:
+            lag_s = float(np.median(late_s[impossible]))
+            slack_s = min(0.012 + apart_m.min() / 150, 0.2)
+            is_whole = round(lag_s) != 0 and abs(lag_s - round(lag_s)) < slack_s
+            lags.append(Lag(sensor, round(lag_s) if is_whole else lag_s, is_whole))
+    return lags
+
+
+def _peaks(cross: Complexes) -> tuple[Floats, np.ndarray]:
+    length = PROBE_S * CORRELATION_RATE_HZ
+    padded = np.pad(cross, ((0, 0), (BAND_HZ[0] * PROBE_S, 0)))
+    correlation = np.abs(scipy.fft.irfft(padded, length))
+    peak = correlation.argmax(axis=1)
+    is_clear = correlation.max(axis=1) > PEAK_SIGMAS * np.sqrt((correlation**2).mean(axis=1))
+    return ((peak + length // 2) % length - length // 2) / CORRELATION_RATE_HZ, is_clear

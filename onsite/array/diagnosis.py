@@ -1,0 +1,81 @@
+"""Runs the sensor checks on pooled spectra, makes up for what it can, and estimates the points."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from onsite.array.checks.clocks import check_clocks
+from onsite.array.checks.direction import check_direction
+from onsite.array.checks.likeness import check_gains, check_noise
+from onsite.array.estimators.auto import estimate
+from onsite.array.estimators.points import Points, running_median
+from onsite.array.geometry import MIN_SENSORS, SAME_PLACE_M
+from onsite.array.messages import Notice, Phrase, say
+from onsite.array.results import SensorReport
+from onsite.array.settings import Settings
+from onsite.array.spectra import CrossSpectra
+
+MAX_DISPUTE = 0.06  # between the velocities that rival explanations of a clock error give
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    outcome: Points | Phrase
+    spectra: CrossSpectra
+    sensors: tuple[SensorReport, ...] = ()
+    notices: tuple[Notice, ...] = ()
+
+
+def diagnose(spectra: CrossSpectra, settings: Settings) -> Diagnosis:
+    if spectra.distances_m.max() <= SAME_PLACE_M:
+        return Diagnosis(say("same_place"), spectra)
+    keep, noise, notices = check_noise(spectra)
+    if not keep.all():
+        spectra = spectra.keeping(np.flatnonzero(keep))
+    if keep.sum() < MIN_SENSORS:
+        return Diagnosis(say("too_few_sensors", count=int(keep.sum())), spectra, (), (*notices,))
+    gains, gain_notices = check_gains(spectra)
+    clocks = check_clocks(spectra.corrected(gains, np.zeros(len(gains))))
+    notices += gain_notices + clocks.notices
+    if not clocks.explanations:
+        return Diagnosis(notices[-1].phrase, spectra, (), (*notices,))
+
+    versions = [clocks.spectra.retimed(delays_s) for delays_s in clocks.explanations]
+    outcome = _whichever_holds([estimate(version, settings) for version in versions])
+    if isinstance(outcome, Points) and len(versions) == 1:
+        outcome = _widened(
+            outcome, [estimate(clocks.spectra.retimed(d), settings) for d in clocks.doubts]
+        )
+        for notice in check_direction(versions[0], outcome):
+            notices.append(notice)
+            if notice.needs_action:
+                outcome = replace(outcome, valid=np.zeros_like(outcome.valid))
+    delays_s = clocks.explanations[0] * (len(versions) == 1)
+    columns = (spectra.stations, gains.tolist(), delays_s.tolist(), noise[keep].tolist())
+    return Diagnosis(outcome, versions[0], tuple(map(SensorReport, *columns)), (*notices,))
+
+
+def _widened(points: Points, alternatives: list[Points | Phrase]) -> Points:
+    others = [other.wavenumber_rad_m for other in alternatives if isinstance(other, Points)]
+    if not others:
+        return points
+    shifts = np.nan_to_num(np.log(others / points.wavenumber_rad_m))
+    # The record as it stands counts as one of the explanations.
+    doubt = np.sqrt((shifts**2).sum(axis=0) / (len(others) + 1))
+    return replace(points, bias=np.hypot(points.bias, running_median(doubt)))
+
+
+def _whichever_holds(outcomes: list[Points | Phrase]) -> Points | Phrase:
+    """Valid only where it does not matter which of the explanations is true."""
+    rivals = [outcome for outcome in outcomes if isinstance(outcome, Points)]
+    if len(rivals) < 2:
+        return outcomes[0]
+    log_k = np.log([points.wavenumber_rad_m for points in rivals])
+    dispute = running_median(np.nan_to_num(np.ptp(log_k, axis=0) / 2, nan=1.0))
+    return replace(
+        rivals[0],
+        wavenumber_rad_m=np.exp((log_k.max(axis=0) + log_k.min(axis=0)) / 2),
+        sigma=np.max([points.sigma for points in rivals], axis=0),
+        bias=np.hypot(np.max([points.bias for points in rivals], axis=0), dispute),
+        valid=np.all([points.valid for points in rivals], axis=0) & (dispute <= MAX_DISPUTE),
+    )
