@@ -1,11 +1,19 @@
 """`onsite analyse`: phase velocities and AVS from files."""
 
 import json
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import click
 
+from firmware_bridge.block import Block
+from onsite.array.corrections import Correction
+from onsite.array.layout import Layout, Sensor
 from onsite.array.settings import METHODS, Settings
+from onsite.cli.options import settings_options
+from onsite.errors import InputError
 
 
 @click.command("analyse")
@@ -14,40 +22,87 @@ from onsite.array.settings import METHODS, Settings
 )
 @click.option(
     "--layout",
-    "layout_path",
+    "layout_paths",
+    multiple=True,
     required=True,
     type=click.Path(path_type=Path),
-    help="A table of station,x_m,y_m.",
+    help="A table of station,x_m,y_m. Repeat to merge several arrays at one site.",
 )
 @click.option("--rate", "rate_hz", metavar="HZ", type=float, help="Sampling rate of text files.")
-@click.option("--method", type=click.Choice(METHODS), default="auto", show_default=True)
+@click.option("--method", type=click.Choice(METHODS), help="Short for --set method=...")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of tables.")
 @click.option(
     "--plot", "plot_path", metavar="PNG", type=click.Path(path_type=Path), help="Save a figure."
 )
+@click.option(
+    "--fk-plot",
+    "fk_path",
+    metavar="PNG",
+    type=click.Path(path_type=Path),
+    help="Save the FK figure.",
+)
+@click.option(
+    "--corrections",
+    "corrections_path",
+    metavar="FILE",
+    type=click.Path(path_type=Path),
+    help="Undo the gains and delays that `onsite huddle` put in a table or a survey.",
+)
+@settings_options
 def command(
     files: tuple[Path, ...],
-    layout_path: Path,
+    layout_paths: tuple[Path, ...],
     rate_hz: float | None,
-    method: str,
+    method: str | None,
     as_json: bool,
     plot_path: Path | None,
+    fk_path: Path | None,
+    corrections_path: Path | None,
+    settings: Settings,
 ) -> None:
-    """Get the dispersion curve and AVS from an array's files."""
+    """Get the dispersion curve and AVS from the files of a site's arrays."""
     from onsite.array.recording import analyse_blocks
     from onsite.array.report import site_document
     from onsite.array.site import site_result
     from onsite.cli.tables import print_site
-    from onsite.exchange.arrays import read_array
+    from onsite.exchange.arrays import read_arrays
+    from onsite.exchange.corrections import read_corrections
 
-    settings = Settings(method=method)
-    blocks, layout = read_array(files, layout_path, rate_hz)
-    document = site_document(site_result([analyse_blocks(blocks, layout, settings)], settings))
+    settings = replace(settings, method=method or settings.method)
+    corrections = read_corrections(corrections_path) if corrections_path else ()
+    results = []
+    for blocks, layout in read_arrays(files, layout_paths, rate_hz):
+        if corrections:
+            _note_uncorrected(blocks, corrections)
+        results.append(analyse_blocks(blocks, layout, settings, corrections))
+    document = site_document(site_result(results, settings))
+    title = files[0].absolute().parent.name
+    if fk_path:
+        _save_fk_plot(document["recordings"], fk_path, title)
     if plot_path:
         from onsite.exchange.plot import save_plot
 
-        save_plot(document, plot_path, files[0].absolute().parent.name)
+        save_plot(document, plot_path, title)
     if as_json:
         click.echo(json.dumps(document, allow_nan=False))
     else:
         print_site(document)
+
+
+def _note_uncorrected(blocks: Sequence[Block], corrections: Sequence[Correction]) -> None:
+    named = Layout(tuple(Sensor(correction.station, 0.0, 0.0) for correction in corrections))
+    channels = {block.channel for block in blocks if block.channel.is_vertical}
+    if lacking := sorted({c.station for c in channels if not named.station_of(c)}):
+        click.echo(f"There is no correction for {', '.join(lacking)}.", err=True)
+
+
+def _save_fk_plot(recordings: Sequence[dict[str, Any]], path: Path, title: str) -> None:
+    entry = next((recording for recording in recordings if recording.get("fk")), None)
+    if entry is None:
+        raise InputError(
+            f"{path} was not drawn, as no array has an FK result. Add --method fk, or run without"
+            " --fk-plot to see why it gives none."
+        )
+    from onsite.exchange.plot_fk import save_fk_plot
+
+    save_fk_plot(entry, path, title)

@@ -1,21 +1,26 @@
 """`onsite run`: record, analyse and serve the page until stopped."""
 
+from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
 import click
+
+from onsite.array.settings import Settings
+from onsite.cli.options import config_options
+from onsite.daemon.config import Config, make_settings, stored_settings
+from onsite.errors import InputError
 
 
 @click.command("run")
 @click.option(
     "--db",
-    required=True,
     type=click.Path(dir_okay=False, path_type=Path),
     help="The survey file; made if it does not exist.",
 )
 @click.option(
     "--source",
     "sources",
-    required=True,
     multiple=True,
     metavar="URL",
     help="A digitiser, such as seedlink://host:18000. Repeat for several.",
@@ -23,53 +28,61 @@ import click
 @click.option("--site", metavar="NAME", help="The site to record. By default, the last one.")
 @click.option(
     "--layout",
-    "layout_path",
     type=click.Path(dir_okay=False, path_type=Path),
     help="The site's table of station,x_m,y_m.",
 )
 @click.option(
     "--host",
-    default="127.0.0.1",
-    show_default=True,
-    help="The page's address; 0.0.0.0 lets a phone reach it.",
+    help="The page's address, 127.0.0.1 by default; 0.0.0.0 lets a phone reach it.",
 )
-@click.option(
-    "--port", default=8080, show_default=True, type=click.IntRange(0, 65535), help="0 for any."
-)
-def command(
-    db: Path,
-    sources: tuple[str, ...],
-    site: str | None,
-    layout_path: Path | None,
-    host: str,
-    port: int,
-) -> None:
+@click.option("--port", type=click.IntRange(0, 65535), help="8080 by default; 0 for any.")
+@click.option("--add-array", is_flag=True, help="The layout is a further array at a known site.")
+@config_options
+def command(config: Config, add_array: bool, **options: Any) -> None:
     """Record live sensors and show the site's result on a web page."""
     from onsite.daemon import supervisor
 
-    if (site is None) != (layout_path is None):
+    config = replace(config, **{k: v for k, v in options.items() if v not in (None, ())})
+    if config.db is None:
+        raise click.UsageError("Name the survey with --db, or with db in the --config file.")
+    if (config.site is None) != (config.layout is None):
         raise click.UsageError("--site and --layout go together. Give both, or neither.")
-    port = supervisor.check(sources, host, port)
-    click.echo(_choose_site(db, site, layout_path), err=True)
-    supervisor.supervise(db, sources, host, port, on_ready=_announce)
+    if add_array and config.site is None:
+        raise click.UsageError("--add-array needs the --site and the new array's --layout.")
+    port = supervisor.check(config.sources, config.host, config.port)
+    click.echo(_prepare(config.db, config, add_array), err=True)
+    supervisor.supervise(config.db, config.sources, config.host, port, on_ready=_announce)
 
 
-def _choose_site(db: Path, name: str | None, layout_path: Path | None) -> str:
-    """Open the site's recording, and say what will be recorded."""
+def _prepare(db: Path, config: Config, add_array: bool) -> str:
+    """Store the settings, open the site's recording, and say what will be recorded."""
     from onsite.exchange.layouts import read_layout
     from onsite.survey.sites import check_name
     from onsite.survey.store import Survey
 
-    layout = None if layout_path is None else read_layout(layout_path)
-    if name is not None:
-        check_name(name)  # before the survey file is made
-    with Survey.open(db, create=True) as survey:
-        if name is not None and layout is not None:
-            survey.sites.record(name, layout)
+    layout = None if config.layout is None else read_layout(config.layout)
+    if config.site is not None:
+        check_name(config.site)  # before the survey file is made
+    with Survey.open(db, create=True) as survey, survey.transaction():
+        # Defaults are stored too, as a later version may have others.
+        if config.analysis is not None or not survey.choices.settings():
+            survey.choices.set_settings(asdict(make_settings(config.analysis or {})))
+        note = _settings_note(survey.choices.settings())
+        if config.site is not None and layout is not None:
+            survey.sites.record(config.site, layout, add_array=add_array)
         site = survey.sites.current()
     if site is None:
-        return f"Recording into {db} without a site. For a result, give --site and --layout."
-    return f"Recording site '{site.name}' into {db}."
+        return f"Recording into {db} without a site. For a result, give --site and --layout.{note}"
+    return f"Recording site '{site.name}' into {db}.{note}"
+
+
+def _settings_note(stored: dict[str, Any]) -> str:
+    try:
+        chosen, usual = asdict(stored_settings(stored)), asdict(Settings())
+    except InputError as error:  # which is no reason to record nothing
+        return f"\n{error}"
+    changed = [f"{name}={value}" for name, value in chosen.items() if value != usual[name]]
+    return f"\nSettings: {', '.join(changed)}" if changed else ""
 
 
 def _announce(url: str) -> None:

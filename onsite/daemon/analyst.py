@@ -13,9 +13,10 @@ from onsite import __version__
 from onsite.array.document import Document, pending_document
 from onsite.array.report import site_document
 from onsite.array.settings import Settings
+from onsite.daemon.config import SETTING_NAMES, stored_settings
 from onsite.daemon.signals import stop_requests
 from onsite.daemon.watch import SiteWatch
-from onsite.errors import OnsiteError, SurveyError
+from onsite.errors import InputError, OnsiteError, SurveyError
 from onsite.survey.sites import Recording, Site
 from onsite.survey.store import Survey
 
@@ -26,9 +27,12 @@ log = logging.getLogger(__name__)
 
 
 class Analyst:
-    def __init__(self, survey: Survey, settings: Settings) -> None:
+    def __init__(self, survey: Survey, settings: Settings | None = None) -> None:
+        """Without `settings` it follows the survey's own."""
         self._survey = survey
-        self._settings = settings
+        self._fixed_settings = settings
+        self._settings = settings or Settings()
+        self._stored: dict[str, object] = {}
         self._live: dict[Site, SiteWatch] = {}
         self._unchecked: deque[Site] = deque()
 
@@ -44,6 +48,12 @@ class Analyst:
 
     def step(self) -> None:
         """Updates the site being recorded, then at most one other whose result is out of date."""
+        try:
+            self._follow_settings()
+        except InputError as error:
+            self._survey.health.beat("analyst", str(error))
+            self._withhold_current(str(error))
+            return
         current = self._survey.sites.current()
         if current:
             watch = self._live.get(current) or SiteWatch(self._survey, self._settings)
@@ -54,6 +64,18 @@ class Analyst:
         if stale := self._next_stale(current):
             self._update(stale, SiteWatch(self._survey, self._settings))
         self._survey.health.beat("analyst")
+
+    def _follow_settings(self) -> None:
+        if self._fixed_settings or (stored := self._survey.choices.settings()) == self._stored:
+            return
+        self._settings = stored_settings(stored)
+        self._stored, self._live = stored, {}
+        if unknown := sorted(stored.keys() - set(SETTING_NAMES)):
+            log.warning("Ignoring settings that this version lacks: %s.", ", ".join(unknown))
+
+    def _withhold_current(self, reason: str) -> None:
+        if current := self._survey.sites.current():
+            self._survey.results.save(current, pending_document(reason))
 
     def _next_stale(self, current: Site | None) -> Site | None:
         """Late blocks, a new version or new settings all outdate a finished site's result."""
@@ -104,7 +126,7 @@ def main(db: Path) -> None:
     logging.basicConfig(level=logging.INFO, format="analyst: %(message)s")
     try:
         with stop_requests() as should_stop, Survey.open(db, create=True) as survey:
-            Analyst(survey, Settings()).run(should_stop)
+            Analyst(survey).run(should_stop)
     except OnsiteError as error:
         raise click.ClickException(str(error)) from error
 

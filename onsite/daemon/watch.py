@@ -18,7 +18,12 @@ class RecordingWatch:
     def __init__(self, survey: Survey, recording: Recording, settings: Settings) -> None:
         self._survey = survey
         self._analysis = RecordingAnalysis(
-            recording.layout, settings, survey.blocks.read, recording.start_ns, recording.end_ns
+            recording.layout,
+            settings,
+            survey.blocks.read,
+            recording.start_ns,
+            recording.end_ns,
+            corrections=recording.corrections,
         )
         self._result: RecordingResult | None = None
         self._started = recording.start_ns is not None

@@ -38,20 +38,22 @@ def read_layout(path: str | Path) -> Layout:
             f"{len(rows)} rows are over the limit of {MAX_SENSORS} sensors. List one array only.",
         )
     places = table.numbers(rows, {"x": columns["x"], "y": columns["y"]}, "m")
-    stations = _stations(table, rows, columns["station"])
+    stations = read_stations(table, rows, columns["station"])
     _check_metres(table, rows[0], places)
     return Layout(tuple(Sensor(name, *xy) for name, xy in zip(stations, places, strict=True)))
 
 
 def layout_csv(layout: Layout) -> str:
     """The text that `read_layout` reads back to the same layout."""
-    lines = ["station,x_m,y_m\n"]
-    for sensor in layout.sensors:
-        name = "'" + sensor.station if re.match(_FORMULA, sensor.station) else sensor.station
-        if not re.fullmatch(r"\w[\w.-]*", name):  # else it might split, or pass for a comment
-            name = '"' + name.replace('"', '""') + '"'
-        lines.append(f"{name},{sensor.x_m},{sensor.y_m}\n")
-    return "".join(lines)
+    rows = (f"{station_cell(s.station)},{s.x_m},{s.y_m}\n" for s in layout.sensors)
+    return "station,x_m,y_m\n" + "".join(rows)
+
+
+def station_cell(station: str) -> str:
+    name = "'" + station if re.match(_FORMULA, station) else station
+    if not re.fullmatch(r"\w[\w.-]*", name):  # else it might split, or pass for a comment
+        name = '"' + name.replace('"', '""') + '"'
+    return name
 
 
 def _columns_and_rows(table: Table) -> tuple[dict[str, int], list[Row]]:
@@ -70,7 +72,7 @@ def _columns_and_rows(table: Table) -> tuple[dict[str, int], list[Row]]:
         del rows[0]  # units under the header
     if not rows:
         raise table.error(header, f"no sensors follow the header. {_EXPECTED}")
-    _check_widths(table, header, rows)
+    check_widths(table, header, rows)
     return columns, rows
 
 
@@ -102,7 +104,7 @@ def _column(table: Table, header: Row, role: str) -> int:
     raise table.error(header, problem)
 
 
-def _check_widths(table: Table, header: Row, rows: Sequence[Row]) -> None:
+def check_widths(table: Table, header: Row, rows: Sequence[Row]) -> None:
     """A cell too many, or between spaces a cell too few, moves numbers into the wrong column."""
     width = len(header.cells)
     for row in rows:
@@ -136,7 +138,7 @@ def _headerless_rows(table: Table, rows: list[Row], first: Row | None) -> list[R
     return [row for row in rows if row.line >= first.line]
 
 
-def _stations(table: Table, rows: Sequence[Row], column: int) -> list[str]:
+def read_stations(table: Table, rows: Sequence[Row], column: int) -> list[str]:
     lines: dict[str, int] = {}
     for row in rows:
         name = _station(table, row, column)

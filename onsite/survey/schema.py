@@ -95,8 +95,21 @@ def add_result_basis(db: "Database") -> None:
     db.table("results").add_column("basis", str)
 
 
+def create_choices(db: "Database") -> None:
+    db.executescript("""
+        CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
+        CREATE TABLE corrections (
+            id INTEGER PRIMARY KEY,
+            station TEXT NOT NULL UNIQUE,
+            gain REAL NOT NULL,
+            delay_s REAL NOT NULL
+        );
+        ALTER TABLE recordings ADD COLUMN corrections TEXT NOT NULL DEFAULT '[]';
+    """)
+
+
 # A file's version (`PRAGMA user_version`) is the number of steps that it has been through.
-MIGRATIONS = [create_samples, create_sites, create_health, add_result_basis]
+MIGRATIONS = [create_samples, create_sites, create_health, add_result_basis, create_choices]
 
 
 def migrate(connection: sqlite3.Connection) -> None:

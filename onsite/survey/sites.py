@@ -7,15 +7,17 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from firmware_bridge.block import NS_PER_S, Block
+from onsite.array.corrections import Correction
 from onsite.array.layout import Layout, Sensor
 from onsite.array.spans import Span, common, total_ns
 from onsite.errors import InputError
 from onsite.survey import channels, spans
+from onsite.survey.choices import Choices
 from onsite.survey.connection import Connection
 
 MAX_NAME_CHARACTERS = 100
 
-_RECORDINGS = "SELECT id, site_id, layout, is_open, start_ns, end_ns FROM recordings"
+_RECORDINGS = "SELECT id, site_id, layout, is_open, start_ns, end_ns, corrections FROM recordings"
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Recording:
     layout: Layout
     start_ns: int | None  # None until a sample has come
     end_ns: int | None  # None while it is open
+    corrections: tuple[Correction, ...] = ()  # those in force when it opened
 
 
 class Sites:
@@ -65,16 +68,26 @@ class Sites:
         sensors = [sensor for each in self.recordings(site) for sensor in self._covered(each)]
         return sum(map(total_ns, sensors))
 
-    def record(self, name: str, layout: Layout) -> Site:
-        """Record this site from the next sample on, or carry on if it is being recorded."""
+    def record(self, name: str, layout: Layout, *, add_array: bool = False) -> Site:
+        """Record this site from the next sample on, or carry on if it is being recorded.
+
+        A layout that is new to a known site needs `add_array`: it is more often a mistake.
+        """
         check_name(name)
         with self._connection.transaction():
             site = self.find(name) or self._add(name)
-            self._check_same_layout(site, layout)
-            if site != self.current():
+            if not add_array:
+                self._check_same_layout(site, layout)
+            if not self._is_recording(site, layout):
                 self.stop()
                 self._open(site, layout)
         return site
+
+    def _is_recording(self, site: Site, layout: Layout) -> bool:
+        return any(
+            recording.end_ns is None and set(recording.layout.sensors) == set(layout.sensors)
+            for recording in self.recordings(site)
+        )
 
     def stop(self) -> None:
         """Close the open recording, if there is one, at its last sample."""
@@ -98,15 +111,17 @@ class Sites:
         if known and set(layout.sensors) not in known:
             raise InputError(
                 f"{self._connection.path} already has site '{site.name}' with a different layout."
-                " Give the layout that it was started with to carry on, or a new site name to"
-                " record with this one."
+                " Give the layout that it was started with to carry on, --add-array to record a"
+                " further array at this site, or a new site name."
             )
 
     def _open(self, site: Site, layout: Layout) -> None:
         sensors = json.dumps([asdict(sensor) for sensor in layout.sensors])
+        corrections = json.dumps([asdict(c) for c in Choices(self._connection).corrections()])
         self._connection.rows(
-            "INSERT INTO recordings (site_id, layout, is_open, not_before_ns) VALUES (?, ?, 1, ?)",
-            (site.id, sensors, self._in_use_until_ns(layout)),
+            """INSERT INTO recordings (site_id, layout, is_open, not_before_ns, corrections)
+               VALUES (?, ?, 1, ?, ?)""",
+            (site.id, sensors, self._in_use_until_ns(layout), corrections),
         )
 
     def _in_use_until_ns(self, layout: Layout) -> int | None:
@@ -172,8 +187,11 @@ def _is_valid_name(name: str) -> bool:
 
 
 def _recording(
-    row_id: int, site_id: int, sensors: str, is_open: int, start_ns: Any, end_ns: Any
+    row_id: int, site_id: int, sensors: str, is_open: int, start_ns: Any, end_ns: Any, snapshot: str
 ) -> Recording:
     layout = Layout(tuple(Sensor(**sensor) for sensor in json.loads(sensors)))
+    corrections = tuple(Correction(**each) for each in json.loads(snapshot))
     # One that was closed before any sample came has no end of its own, yet must not look open.
-    return Recording(row_id, site_id, layout, start_ns, None if is_open else end_ns or 0)
+    return Recording(
+        row_id, site_id, layout, start_ns, None if is_open else end_ns or 0, corrections
+    )

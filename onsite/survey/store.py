@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Self
 
 from onsite.survey.blocks import Blocks
+from onsite.survey.choices import Choices
 from onsite.survey.connection import Connection, connect
 from onsite.survey.health import HealthBoard
 from onsite.survey.results import Results
@@ -18,6 +19,7 @@ class Survey:
         self._connection = connection
         self.blocks = Blocks(connection)
         self.sites = Sites(connection)
+        self.choices = Choices(connection)
         self.results = Results(connection)
         self.health = HealthBoard(connection)
 
