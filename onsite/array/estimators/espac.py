@@ -11,7 +11,6 @@ from scipy.special import j0, j1
 
 from onsite.array.estimators.branch import follow
 from onsite.array.estimators.points import (
-    MAX_POINT_SIGMA,
     Points,
     directional_bias,
     running_median,
@@ -31,8 +30,11 @@ LOADING = 0.3  # real fields depart from the model: the weights must not trust i
 AMPLITUDE_DOUBT = 0.015
 MIN_AMPLITUDE = 0.35
 MAX_UNEXPLAINED = 0.6  # share of the coherences' power
-MAX_BIAS = 0.07
+LEAST_BIAS = 0.015
+MAX_ERROR = 0.075  # sigma and bias together, without a line's blindness
 LINE_BIAS = 0.08
+LINE_LONGEST_WAVE_APERTURES = 2.2  # longer waves show only their mean slant to the line
+LINE_LOADING = 0.02
 LINE_ONE_SIDEDNESS = 0.35
 STEPS = 3
 
@@ -48,43 +50,43 @@ class _Fit:
 
 def estimate(spectra: CrossSpectra) -> Points:
     distances_m = spectra.distances_m
-    nearest_m = np.where(distances_m > SAME_PLACE_M, distances_m, np.inf).min(axis=1)
     aperture_m = max(float(distances_m.max()), SAME_PLACE_M)
-    lowest = 2 * np.pi / (LONGEST_WAVE_APERTURES * aperture_m)
-    spacing_m = min(float(np.quantile(nearest_m.clip(max=aperture_m), 0.25)), aperture_m)
+    line = is_line(spectra.positions_m)
+    longest_m = aperture_m * (LINE_LONGEST_WAVE_APERTURES if line else LONGEST_WAVE_APERTURES)
+    lowest = 2 * np.pi / longest_m
+    spacing_m = float(distances_m.min(where=distances_m > SAME_PLACE_M, initial=aperture_m))
     highest = 2 * np.pi / (SHORTEST_WAVE_SPACINGS * spacing_m)
 
     quietest, noise_ceiling = _quietest_band(spectra)
     expected = 1 - noise_ceiling / 2
     table = np.geomspace(lowest / 8, SEARCH_BEYOND * highest, TABLE_SIZE)
     start, amplitude, alone = _search(spectra, table, expected)
-    wavenumber = start
-    for _ in range(STEPS):
-        fit = _refine(spectra, wavenumber, amplitude, noise_ceiling)
-        wavenumber, amplitude = fit.wavenumber_rad_m, fit.amplitude
-
-    sigma = sampling_sigma(fit.gradient, spectra)
+    fit = _converge(spectra, start, amplitude, noise_ceiling, LOADING)
     misfit_bias, unexplained = _misfit(spectra, fit)
     one_sided = _one_sidedness(spectra, fit)
     bias = running_median(np.hypot(fit.noise_bias, misfit_bias))
-    if is_line(spectra.positions_m):
-        trusted = (bias <= MAX_BIAS) & (one_sided <= LINE_ONE_SIDEDNESS)
-        bias = np.hypot(bias, LINE_BIAS)
+    if line:
+        # Sharp weights lean on the waves that run along the line, which show the true k.
+        blunt = fit.wavenumber_rad_m
+        fit = _converge(spectra, blunt, fit.amplitude, noise_ceiling, LINE_LOADING)
+        direction = np.abs(np.log(fit.wavenumber_rad_m / blunt))
     else:
-        direction = directional_bias(fit.gradient, wavenumber, spectra) * (0.5 + 1.5 * one_sided)
-        bias = np.hypot(bias, np.maximum(direction, running_median(direction)))
-        trusted = bias <= MAX_BIAS
+        direction = directional_bias(fit.gradient, fit.wavenumber_rad_m, spectra)
+        direction *= 0.5 + 1.5 * one_sided
+    wavenumber, sigma = fit.wavenumber_rad_m, sampling_sigma(fit.gradient, spectra)
+    bias = np.hypot(bias, np.maximum(direction, running_median(direction)))
     usable = (
-        trusted
+        (np.hypot(sigma, bias) <= MAX_ERROR)
+        & (one_sided <= (LINE_ONE_SIDEDNESS if line else 1))
         & alone
         & (np.arange(len(start)) >= quietest)
         & (np.abs(fit.step) < 0.03)
         & (running_median(wavenumber) >= lowest)
-        & (amplitude >= MIN_AMPLITUDE)
+        & (fit.amplitude >= MIN_AMPLITUDE)
         & (unexplained <= MAX_UNEXPLAINED)
-        & (sigma <= MAX_POINT_SIGMA / 3)
     )
     valid = follow(spectra.frequency_hz, wavenumber, usable, highest)
+    bias = np.hypot(bias, LINE_BIAS if line else LEAST_BIAS)
     return Points(("espac",), spectra.frequency_hz, wavenumber, sigma, bias, valid, fit.gradient)
 
 
@@ -130,8 +132,25 @@ def _times(factor: Floats, matrices: Floats) -> Floats:
     return factor[:, None, None] * matrices
 
 
+def _converge(
+    spectra: CrossSpectra,
+    wavenumber: Floats,
+    amplitude: Floats,
+    noise_ceiling: float,
+    loading: float,
+) -> _Fit:
+    for _ in range(STEPS):
+        fit = _refine(spectra, wavenumber, amplitude, noise_ceiling, loading)
+        wavenumber, amplitude = fit.wavenumber_rad_m, fit.amplitude
+    return fit
+
+
 def _refine(
-    spectra: CrossSpectra, wavenumber: Floats, amplitude: Floats, noise_ceiling: float
+    spectra: CrossSpectra,
+    wavenumber: Floats,
+    amplitude: Floats,
+    noise_ceiling: float,
+    loading: float,
 ) -> _Fit:
     """One Gauss-Newton step. The amplitude is measured as far as the distances allow."""
     identity = np.eye(len(spectra.stations))
@@ -140,7 +159,7 @@ def _refine(
     by_log_k = _times(-amplitude, phase * j1(phase))
     model = _times(amplitude, by_amplitude) + identity
     residual = spectra.coherence.real - model
-    precision = np.linalg.inv(model + LOADING * identity)
+    precision = np.linalg.inv(model + loading * identity)
 
     def weights(derivative: Floats) -> Floats:
         return np.asarray(precision @ derivative @ precision * (1 - identity))

@@ -22,8 +22,8 @@ STEPS_PER_RESOLUTION = 4
 MAX_STEPS = 36  # from the grid's centre to its edge
 AGREEMENT = 0.15  # in ln k
 MIN_AGREEING = 0.6
-LEAST_BIAS = 0.02
-MAX_BIAS = 0.08
+LEAST_BIAS = {"capon": 0.02, "conventional": 0.04}  # other waves pull each peak aside
+MAX_BIAS = 0.09
 VELOCITY_EDGES_M_S = np.geomspace(50, 3200, 61)
 AZIMUTH_BINS = 18
 MAX_DETAIL_BANDS = 40
@@ -36,7 +36,7 @@ def estimate(spectra: CrossSpectra, beam: str) -> Points:
     limits = beams.response_limits(positions_m)
     lowest = LOWEST_RESOLUTIONS[beam] * limits.resolution_rad_m
     highest = HIGHEST_ALIASINGS * limits.aliasing_rad_m
-    nodes, step = _nodes(limits)
+    nodes, step = search_nodes(limits)
 
     def peaks_of(matrices: Complexes) -> Floats:
         forms = beams.beam_forms(matrices.reshape(-1, *matrices.shape[-2:]), beam)
@@ -51,9 +51,9 @@ def estimate(spectra: CrossSpectra, beam: str) -> Points:
 
     share = np.median(beams.beam_share(coherence, positions_m, peaks), axis=0)
     blurred = np.linalg.norm(peaks_of(_even_fields(spectra, wavenumber)), axis=-1)
-    blur = np.abs(np.log(np.maximum(blurred, step / 100)) - centre).max(axis=0)
+    blur = running_median(np.abs(np.log(np.maximum(blurred, step / 100)) - centre))
     # One wave alone is located without bias, however wide the beam.
-    bias = np.hypot(LEAST_BIAS, blur * np.clip(1.5 * (1 - running_median(share)), 0, 1))
+    bias = np.hypot(LEAST_BIAS[beam], blur * np.clip(1.5 * (1 - running_median(share)), 0, 1))
 
     resolves = len(positions_m) >= MIN_SENSORS and not is_line(positions_m)
     usable = (
@@ -89,7 +89,7 @@ def _thinned(positions_m: Floats) -> Ints:
     return np.sort(chosen)
 
 
-def _nodes(limits: beams.Limits) -> tuple[Floats, float]:
+def search_nodes(limits: beams.Limits) -> tuple[Floats, float]:
     reach = SEARCH_ALIASINGS * limits.aliasing_rad_m
     step = max(min(limits.resolution_rad_m, reach) / STEPS_PER_RESOLUTION, reach / MAX_STEPS)
     grid = beams.square_grid(reach, step)
@@ -112,7 +112,7 @@ def _even_fields(spectra: CrossSpectra, wavenumber: Floats) -> Complexes:
     distances_m = spectra.distances_m
     amplitude = np.clip(running_median(np.abs(spectra.coherence).mean(axis=(1, 2))).max(), 0, 1)
     model = j0(wavenumber[:, None, None] * distances_m)
-    return (amplitude * model + (1 - amplitude) * np.eye(len(distances_m)))[None].astype(complex)
+    return (amplitude * model + (1 - amplitude) * np.eye(len(distances_m))).astype(complex)
 
 
 def _histograms(
