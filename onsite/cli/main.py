@@ -9,7 +9,7 @@ import click
 from onsite import __version__
 from onsite.errors import OnsiteError
 
-COMMANDS = ("demo", "run", "analyse", "huddle", "replay", "export")
+COMMANDS = ("demo", "run", "analyse", "huddle", "hv", "replay", "export")
 
 
 class LazyCommands(click.Group):
