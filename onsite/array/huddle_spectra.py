@@ -161,7 +161,8 @@ def _bands(
     stations: tuple[str, ...], late_s: Floats, signs: Ints, spectra: Spectra, grid: Grid
 ) -> Bands:
     edges = [0]
-    for edge in np.searchsorted(grid.bin_hz, np.geomspace(*grid.bin_hz[[0, -1]], BANDS + 1)[1:]):
+    tops_hz = np.geomspace(grid.bin_hz[0], grid.bin_hz[-1], BANDS + 1)[1:]
+    for edge in np.searchsorted(grid.bin_hz, tops_hz):
         if edge - edges[-1] >= MIN_BAND_BINS:
             edges.append(int(edge))
     starts = edges[:-1] or [0]

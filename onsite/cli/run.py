@@ -6,10 +6,12 @@ from typing import Any
 
 import click
 
+from onsite.array.layout import Layout
 from onsite.array.settings import Settings
 from onsite.cli.options import config_options
 from onsite.daemon.config import Config, make_settings, stored_settings
 from onsite.errors import InputError
+from onsite.survey.sites import Sites, check_name
 
 
 @click.command("run")
@@ -50,14 +52,14 @@ def command(config: Config, add_array: bool, **options: Any) -> None:
     if add_array and config.site is None:
         raise click.UsageError("--add-array needs the --site and the new array's --layout.")
     port = supervisor.check(config.sources, config.host, config.port)
-    click.echo(_prepare(config.db, config, add_array), err=True)
+    is_restart = options["layout"] is None and not add_array
+    click.echo(_prepare(config.db, config, add_array, is_restart), err=True)
     supervisor.supervise(config.db, config.sources, config.host, port, on_ready=_announce)
 
 
-def _prepare(db: Path, config: Config, add_array: bool) -> str:
+def _prepare(db: Path, config: Config, add_array: bool, is_restart: bool) -> str:
     """Store the settings, open the site's recording, and say what will be recorded."""
     from onsite.exchange.layouts import read_layout
-    from onsite.survey.sites import check_name
     from onsite.survey.store import Survey
 
     layout = None if config.layout is None else read_layout(config.layout)
@@ -68,12 +70,23 @@ def _prepare(db: Path, config: Config, add_array: bool) -> str:
         if config.analysis is not None or not survey.choices.settings():
             survey.choices.set_settings(asdict(make_settings(config.analysis or {})))
         note = _settings_note(survey.choices.settings())
-        if config.site is not None and layout is not None:
+        if is_restart and layout and _has_moved_on(survey.sites, config.site, layout):
+            note += f"\nCarrying on with the array that was added, not with {config.layout}."
+        elif config.site is not None and layout is not None:
             survey.sites.record(config.site, layout, add_array=add_array)
         site = survey.sites.current()
     if site is None:
         return f"Recording into {db} without a site. For a result, give --site and --layout.{note}"
     return f"Recording site '{site.name}' into {db}.{note}"
+
+
+def _has_moved_on(sites: Sites, name: str | None, layout: Layout) -> bool:
+    """Whether the configuration still names an earlier array of the site being recorded."""
+    site = sites.current()
+    if site is None or site.name != name:
+        return False
+    matches = [set(each.layout.sensors) == set(layout.sensors) for each in sites.recordings(site)]
+    return any(matches) and not matches[-1]
 
 
 def _settings_note(stored: dict[str, Any]) -> str:

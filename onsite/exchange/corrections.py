@@ -19,7 +19,7 @@ MAX_DELAY_S = 3600.0
 
 _SQLITE_MARK = b"SQLite format 3\0"
 _EXPECTED = "Corrections have the header station,gain,delay_s, as `onsite huddle --out` writes."
-_HEADINGS = {
+_HEADINGS: dict[str, set[tuple[str, ...]]] = {
     "station": {("station",), ("sensor",), ("name",)},
     "gain": {("gain",)},
     "delay_s": {("delay", "s"), ("delays",)},  # a bare "delay" may as well be milliseconds

@@ -107,11 +107,14 @@ class Sites:
         return Site(self._connection.value(sql, (name,)), name)
 
     def _check_same_layout(self, site: Site, layout: Layout) -> None:
-        known = [set(recording.layout.sensors) for recording in self.recordings(site)]
+        recordings = self.recordings(site)
+        # While one array is being recorded, going back to an earlier one must be meant too.
+        being_recorded = [recording for recording in recordings if recording.end_ns is None]
+        known = [set(recording.layout.sensors) for recording in being_recorded or recordings]
         if known and set(layout.sensors) not in known:
             raise InputError(
                 f"{self._connection.path} already has site '{site.name}' with a different layout."
-                " Give the layout that it was started with to carry on, --add-array to record a"
+                " Give the layout last used there to carry on, --add-array to record a"
                 " further array at this site, or a new site name."
             )
 

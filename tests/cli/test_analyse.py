@@ -1,11 +1,13 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from click.testing import CliRunner
 
+from onsite.array.layout import Layout
 from onsite.cli.main import main
-from tests.support.arrays import as_blocks, assert_reads, motion, write_array
+from tests.support.arrays import OSAKA_TRUTH, as_blocks, assert_reads, motion, ring, write_array
 
 
 def analyse(*arguments):
@@ -87,3 +89,45 @@ def test_a_truncated_file_is_named(array):
     message = refusal(*files, "--layout", layout)
     assert "S02.mseed" in message
     assert "trunc" in message or "cut" in message
+
+
+def test_settings_come_from_the_file_and_the_options(tmp_path, array):
+    files, layout = array
+    (tmp_path / "logger.toml").write_text("[analysis]\nmax_frequency_hz = 30\nmin_minutes = 9")
+    options = ["--config", tmp_path / "logger.toml", "--set", "min_minutes=4", "--json"]
+    settings = json.loads(analyse(*files, "--layout", layout, *options).stdout)["settings"]
+    assert (settings["max_frequency_hz"], settings["min_minutes"]) == (30, 4)
+
+
+def test_files_go_to_the_layout_beside_them_or_else_by_station(tmp_path, array):
+    files, layout = array
+    wide = ring(5, centre=False)
+    others, beside = write_array(tmp_path / "wide", as_blocks(motion(wide, 120), wide), wide)
+
+    def sensors(*arguments):
+        document = json.loads(analyse(*arguments, "--json").stdout)
+        return [len(recording["stations"]) for recording in document["recordings"]]
+
+    assert sensors(*others, *files, "--layout", layout, "--layout", beside) == [4, 3]
+    assert sensors(*files, "--layout", layout, "--layout", layout) == [4]
+    assert "None of the files" in refusal(*files, "--layout", layout, "--layout", beside)
+    moved = beside.rename(tmp_path / "wide.csv")
+    assert "folder of their own" in refusal(*files, *others, "--layout", layout, "--layout", moved)
+    wide = Layout(tuple(replace(s, station="W" + s.station) for s in wide.sensors))
+    others, _ = write_array(tmp_path / "wide", as_blocks(motion(wide, 120), wide), wide)
+    moved.write_text(beside.read_text())
+    assert sensors(*files, *others, "--layout", layout, "--layout", moved) == [4, 3]
+
+
+def test_the_osaka_arrays_merge_though_they_reuse_names(shared):
+    folder = shared / "field/osk002"
+    layouts = [f"--layout={folder / name / 'layout.csv'}" for name in ("1m", "10m")]
+    document = json.loads(analyse(*folder.glob("*/*.acc"), *layouts, "--rate=100", "--json").stdout)
+    assert len(document["recordings"]) == 2
+    assert_reads(document, 0.1, OSAKA_TRUTH)
+
+
+def test_an_fk_plot_needs_an_fk_result(tmp_path, array):
+    files, layout = array
+    options = ["--method", "cca", "--fk-plot", tmp_path / "fk.png"]
+    assert "--method fk" in refusal(*files, "--layout", layout, *options)
