@@ -20,7 +20,7 @@ def noise(minutes: int) -> list[Block]:
 
 
 def with_hvsrpy(north, east, vertical, frequency_hz, padded=True, horizontals="squared_average"):
-    """Unless `padded`, hvsrpy's shortest transform: it cannot be told to pad as little as we do."""
+    """hvsrpy pads to 32768 samples by default; `padded=False` spares it that work."""
     import hvsrpy
 
     series = (hvsrpy.TimeSeries(row, 1 / RATE_HZ) for row in (north, east, vertical))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from onsite.array.settings import Settings
+from onsite.cli.options import settings_options
 from onsite.errors import InputError
 
 if TYPE_CHECKING:
@@ -26,7 +27,9 @@ if TYPE_CHECKING:
 @click.option(
     "--plot", "plot_path", metavar="PNG", type=click.Path(path_type=Path), help="Save a figure."
 )
+@settings_options
 def command(
+    settings: Settings,
     files: tuple[Path, ...],
     station: str | None,
     window_s: float | None,
@@ -36,7 +39,6 @@ def command(
     """Get H/V and the resonance f0 from a three-component record."""
     from onsite.exchange.waveforms import read_waveforms
 
-    settings = Settings()
     if window_s is not None:
         settings = replace(settings, hv_window_s=window_s)
     where = str(files[0]) + (f" and {len(files) - 1} more" if files[1:] else "")

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from onsite.array.document import Document
-from onsite.exchange.plot import save_figure
+from onsite.exchange.plot import save_figure, set_title
 
 _BLUE, _RED, _GREY = "#0072B2", "#D55E00", "#8a8a8a"
 
@@ -20,11 +20,8 @@ def save_hv_plot(document: Document, path: Path) -> None:
 
 def draw(document: Document) -> Figure:
     figure = Figure(figsize=(11, 5.4), layout="constrained")
-    station = "".join(letter if letter.isprintable() else " " for letter in document["station"])
-    title = f"{station[:60]}: H/V of {document['windows_used']} of {document['windows_total']}"
-    figure.suptitle(
-        f"{title} windows", x=0.011, ha="left", size=14, weight="bold", parse_math=False
-    )
+    count = "{windows_used} of {windows_total} windows".format_map(document)
+    set_title(figure, f"{document['station']}: H/V of {count}")
     if document["f0_hz"] is None:
         _draw_curve(figure.subplots(), document)
     else:
@@ -75,7 +72,7 @@ def _draw_criteria(axes: Axes, sesame: Document) -> None:
         for name, criterion in sesame[group].items():
             line += 1
             mark, colour = ("✓", "black") if criterion["passed"] else ("✗", _RED)
-            test = "{value:.4g} ({relation} {limit:.3g})".format_map(criterion)
+            test = "{value:.4g} (needs {relation} {limit:.3g})".format_map(criterion)
             axes.text(0, line, f"{mark} {name.replace('_', ' ')}", color=colour, size=9)
             axes.text(1, line, test, color=colour, size=9, ha="right")
         line += 1.6

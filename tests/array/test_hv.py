@@ -39,7 +39,7 @@ class Live:
 @pytest.mark.parametrize("f0_hz", [0.6, 2.0, 12.0])
 def test_finds_a_known_resonance(f0_hz):
     found = hv(components(shaken(resonance(f0_hz), seconds=1800)))
-    assert found["f0_hz"] == pytest.approx(f0_hz, rel=0.06)
+    assert abs(found["f0_hz"] - f0_hz) < found["f0_sigma_hz"] < 0.2 * f0_hz
     assert found["peak"] == pytest.approx(5, rel=0.15)
     assert found["sesame"]["reliable"] and found["sesame"]["clear"]
     assert not found["warnings"]
@@ -105,6 +105,11 @@ def test_components_may_be_numbered_and_start_apart():
     rows = shaken()
     late = components([rows[0], rows[1, 6000:], rows[2, 50:]], letters="Z12", late_s=(0, 60, 0.503))
     assert hv(late[::-1])["ratio"] == hv(components(rows[:, 6000:]))["ratio"]
+
+
+def test_block_length_does_not_matter():
+    rows = shaken(seconds=1500)
+    assert hv(components(rows, size=10**6)) == hv(components(rows))
 
 
 def test_components_may_differ_in_rate():

@@ -43,6 +43,11 @@ def test_prints_and_plots(tmp_path, ratio, said):
     assert (tmp_path / "hv.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_settings_can_be_set(tmp_path):
+    found = json.loads(run(*write(tmp_path), "--set", "hv_max_frequency_hz=10", "--json").stdout)
+    assert found["frequency_hz"][-1] == 10
+
+
 def test_one_of_several_stations_must_be_chosen(tmp_path):
     paths = write(tmp_path) + write(tmp_path, station="S02")
     assert "--station from S01, S02" in run(*paths).stderr

@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from onsite.array.types import Floats, Ints
 
 MIN_WINDOWS = 3
 MIN_PEAK = 2.0  # SESAME's
 MIN_FALL = 1.3  # the curve is this many times lower somewhere on either side of a peak...
-FALL_SIGMAS = 3.5  # ...and by this many standard errors
+FALL_SIGMAS = 4.0  # ...and by this many standard errors
+POOLED_POINTS = 41
 FUNDAMENTAL_SHARE = 0.5
 WINDOW_SEARCH = 1.5  # each window's own peak is sought within this factor of f0
 
@@ -73,7 +75,10 @@ def _maxima(values: Floats) -> Ints:
 def _stands_out(curve: Curve, index: int) -> bool:
     """Whether the curve falls clearly on each side before it climbs higher or the band ends."""
     fall = curve.log_mean[index] - curve.log_mean
-    error = np.hypot(curve.log_sigma[index], curve.log_sigma) / np.sqrt(len(curve.log_ratios))
+    # A few windows can agree by chance at one frequency, so the variance is pooled with its
+    # neighbours'.
+    variance = uniform_filter1d(curve.log_sigma**2, POOLED_POINTS).clip(0)
+    error = np.sqrt((variance[index] + variance) / len(curve.log_ratios))
     clear = fall > np.maximum(np.log(MIN_FALL), FALL_SIGMAS * error)
     return all(
         (clear[side] & np.logical_and.accumulate(fall[side] >= 0)).any()

@@ -1,11 +1,12 @@
 """Keeps one sensor's windows up to date as blocks arrive, in any order."""
 
+import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from firmware_bridge.block import NS_PER_S
+from firmware_bridge.block import NS_PER_S, Block
 from onsite.array.hv.components import Components
 from onsite.array.hv.windows import Band, Window, measure
 from onsite.array.segments import State
@@ -81,6 +82,15 @@ class WindowStore:
         band, margin_ns = self.tiling.band, 2 * self.tiling.slack_ns
         starts_ns = self.tiling.origin_ns + np.array(numbers) * band.window_ns
         span_ns = int(starts_ns[0]) - margin_ns, int(starts_ns[-1]) + band.window_ns + margin_ns
-        blocks = list(self._read(self._sensor, *span_ns))
+        blocks = [_trimmed(block, span_ns) for block in self._read(self._sensor, *span_ns)]
         windows = measure(blocks, self._sensor, starts_ns, band, self._settings)
         self._windows.update(zip(numbers, windows, strict=True))
+
+
+def _trimmed(block: Block, span_ns: Span) -> Block:
+    """A file may be one block of hours, too much to convert again for every few windows."""
+    first, last = ((edge_ns - block.start_ns) * block.rate_hz / NS_PER_S for edge_ns in span_ns)
+    start, stop = max(math.floor(first), 0), max(math.ceil(last) + 1, 0)
+    if start == 0 and stop >= len(block.samples):
+        return block
+    return replace(block, start_ns=block.time_ns(start), samples=block.samples[start:stop])
