@@ -39,7 +39,7 @@ def response_limits(positions_m: Floats) -> Limits:
     directions = np.column_stack([np.sin(azimuths), np.cos(azimuths)])
     high = response(positions_m, radii[:, None, None] * directions) >= HALF_POWER
     central = np.logical_and.accumulate(high, axis=0)
-    side_lobe = np.append((high & ~central).any(axis=1)[:-1], True)
+    side_lobe = np.append(np.any((high & ~central)[:-1], axis=1), True)
     return Limits(float(radii[central.sum(axis=0).max() - 1]), float(radii[side_lobe.argmax()]))
 
 
@@ -54,7 +54,7 @@ def beam_forms(coherence: Complexes, beam: str) -> Complexes:
     """Matrices Q such that the beam peaks where e* Q e does, for steering vectors e."""
     if beam == "conventional":
         return coherence
-    return -np.linalg.inv(coherence + LOADING * np.eye(coherence.shape[-1]))
+    return np.asarray(-np.linalg.inv(coherence + LOADING * np.eye(coherence.shape[-1])), complex)
 
 
 def find_peaks(forms: Complexes, positions_m: Floats, nodes: Floats, step_rad_m: float) -> Floats:
@@ -75,7 +75,7 @@ def find_peaks(forms: Complexes, positions_m: Floats, nodes: Floats, step_rad_m:
     peaks = nodes[np.concatenate(best)]
     for _ in range(3):
         peaks = peaks + _newton_step(real, imag, lags_m, peaks).clip(-step_rad_m, step_rad_m)
-    return peaks
+    return np.asarray(peaks)
 
 
 def _newton_step(

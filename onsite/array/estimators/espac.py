@@ -26,7 +26,7 @@ SEARCH_BEYOND = 2.5  # times the highest valid wavenumber, so that rivals there 
 TABLE_SIZE = 320
 SEARCH_PRIOR = 0.3  # weight of the expected amplitude in the search, in pairs
 RIVAL_MISFIT = 1.4
-LOADING = 0.3  # real fields depart from the model: the weights must not trust it too far
+LOADING = 1.0  # real fields depart from the model: the weights must not trust it too far
 AMPLITUDE_DOUBT = 0.015
 MIN_AMPLITUDE = 0.35
 MAX_UNEXPLAINED = 0.6  # share of the coherences' power
@@ -35,6 +35,7 @@ MAX_ERROR = 0.075  # sigma and bias together, without a line's blindness
 LINE_BIAS = 0.08
 LINE_LONGEST_WAVE_APERTURES = 2.2  # longer waves show only their mean slant to the line
 LINE_LOADING = 0.02
+LINE_FAN_MISFIT = 0.8  # of J0 over that of a fan of waves across the line
 LINE_ONE_SIDEDNESS = 0.35
 STEPS = 3
 
@@ -72,7 +73,7 @@ def estimate(spectra: CrossSpectra) -> Points:
         direction = np.abs(np.log(fit.wavenumber_rad_m / blunt))
     else:
         direction = directional_bias(fit.gradient, fit.wavenumber_rad_m, spectra)
-        direction *= 0.5 + 1.5 * one_sided
+        direction *= 0.5 + 1.5 * one_sided + 2 * one_sided**4  # a narrow beam is the worst case
     wavenumber, sigma = fit.wavenumber_rad_m, sampling_sigma(fit.gradient, spectra)
     bias = np.hypot(bias, np.maximum(direction, running_median(direction)))
     usable = (
@@ -86,6 +87,8 @@ def estimate(spectra: CrossSpectra) -> Points:
         & (unexplained <= MAX_UNEXPLAINED)
     )
     valid = follow(spectra.frequency_hz, wavenumber, usable, highest)
+    if line and valid.any() and _fan_preference(spectra, wavenumber, valid) > LINE_FAN_MISFIT:
+        valid[:] = False
     bias = np.hypot(bias, LINE_BIAS if line else LEAST_BIAS)
     return Points(("espac",), spectra.frequency_hz, wavenumber, sigma, bias, valid, fit.gradient)
 
@@ -211,3 +214,20 @@ def _one_sidedness(spectra: CrossSpectra, fit: _Fit) -> Floats:
     plane = fit.amplitude**2 * ((1 - j0(2 * phase)) / 2).sum(axis=1)
     seen = (_pairs(spectra.coherence.imag) ** 2).sum(axis=1)
     return running_median(np.sqrt(np.minimum(seen / np.maximum(plane, 1e-30), 1)))
+
+
+def _fan_preference(spectra: CrossSpectra, wavenumber: Floats, bands: Mask) -> float:
+    """How much better sin(x) / x fits a line's coherences than J0 does.
+
+    That is the shape of a fan of waves that cross the line broadside. They seem far too fast,
+    and being symmetric they leave no imaginary coherence to give them away.
+    """
+    observed = _pairs(spectra.coherence.real)[bands, None]
+    trials = np.outer(wavenumber[bands], np.geomspace(0.7, 1.6, 24))
+    phase = trials[..., None] * _pairs(spectra.distances_m)
+
+    def misfit(model: Floats) -> float:
+        amplitude = np.clip((observed * model).sum(axis=-1) / (model**2).sum(axis=-1), 0, 1)
+        return float(((observed - amplitude[..., None] * model) ** 2).sum(-1).min(axis=1).sum())
+
+    return misfit(j0(phase)) / max(misfit(np.sinc(phase / np.pi)), 1e-30)

@@ -101,7 +101,7 @@ def _consensus(log_k: Floats) -> tuple[Floats, Floats, Floats]:
     offsets = np.abs(log_k[:, None] - log_k)
     densest = np.exp(-0.5 * (offsets / (AGREEMENT / 2)) ** 2).sum(axis=1).argmax(axis=0)
     near = np.abs(log_k - log_k[densest, np.arange(log_k.shape[1])]) <= 2 * AGREEMENT
-    centre = np.ma.median(np.ma.array(log_k, mask=~near), axis=0).data
+    centre = np.nanmedian(np.where(near, log_k, np.nan), axis=0)
     spread = 1.4826 * np.median(np.abs(log_k - centre), axis=0)
     sigma = 1.25 * np.maximum(running_median(spread), 0.005) / np.sqrt(near.sum(axis=0))
     return centre, sigma, (np.abs(log_k - centre) <= AGREEMENT).mean(axis=0)
@@ -112,7 +112,7 @@ def _even_fields(spectra: CrossSpectra, wavenumber: Floats) -> Complexes:
     distances_m = spectra.distances_m
     amplitude = np.clip(running_median(np.abs(spectra.coherence).mean(axis=(1, 2))).max(), 0, 1)
     model = j0(wavenumber[:, None, None] * distances_m)
-    return (amplitude * model + (1 - amplitude) * np.eye(len(distances_m))).astype(complex)
+    return np.asarray(amplitude * model + (1 - amplitude) * np.eye(len(distances_m)), complex)
 
 
 def _histograms(
