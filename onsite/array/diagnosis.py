@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from onsite.array.checks.clocks import check_clocks
+from onsite.array.checks.clocks import ClockFindings, check_clocks
 from onsite.array.checks.direction import check_direction
 from onsite.array.checks.likeness import check_gains, check_noise
 from onsite.array.estimators.auto import estimate
@@ -15,6 +15,7 @@ from onsite.array.results import SensorReport
 from onsite.array.settings import Settings
 from onsite.array.spectra import CrossSpectra
 
+MAX_DOUBT = 0.1
 MAX_DISPUTE = 0.06  # between the velocities that rival explanations of a clock error give
 
 
@@ -36,33 +37,42 @@ def diagnose(spectra: CrossSpectra, settings: Settings) -> Diagnosis:
         return Diagnosis(say("too_few_sensors", count=int(keep.sum())), spectra, (), (*notices,))
     gains, gain_notices = check_gains(spectra)
     clocks = check_clocks(spectra.corrected(gains, np.zeros(len(gains))))
+    outcome, largest_doubt = _estimate_despite(clocks, settings)
+    if clocks.if_it_matters and largest_doubt > MAX_DOUBT:
+        clocks = clocks.if_it_matters
+        outcome, _ = _estimate_despite(clocks, settings)
     notices += gain_notices + clocks.notices
-    if not clocks.explanations:
-        return Diagnosis(notices[-1].phrase, spectra, (), (*notices,))
 
-    versions = [clocks.spectra.retimed(delays_s) for delays_s in clocks.explanations]
-    outcome = _whichever_holds([estimate(version, settings) for version in versions])
-    if isinstance(outcome, Points) and len(versions) == 1:
-        outcome = _widened(
-            outcome, [estimate(clocks.spectra.retimed(d), settings) for d in clocks.doubts]
-        )
-        for notice in check_direction(versions[0], outcome):
+    is_certain = len(clocks.explanations) == 1
+    delays_s = clocks.explanations[0] if is_certain else np.zeros(len(gains))
+    spectra = clocks.spectra.retimed(delays_s)
+    if isinstance(outcome, Points) and is_certain:
+        for notice in check_direction(spectra, outcome):
             notices.append(notice)
             if notice.needs_action:
                 outcome = replace(outcome, valid=np.zeros_like(outcome.valid))
-    delays_s = clocks.explanations[0] * (len(versions) == 1)
     columns = (spectra.stations, gains.tolist(), delays_s.tolist(), noise[keep].tolist())
-    return Diagnosis(outcome, versions[0], tuple(map(SensorReport, *columns)), (*notices,))
+    return Diagnosis(outcome, spectra, tuple(map(SensorReport, *columns)), (*notices,))
 
 
-def _widened(points: Points, alternatives: list[Points | Phrase]) -> Points:
-    others = [other.wavenumber_rad_m for other in alternatives if isinstance(other, Points)]
-    if not others:
-        return points
-    shifts = np.nan_to_num(np.log(others / points.wavenumber_rad_m))
+def _estimate_despite(clocks: ClockFindings, settings: Settings) -> tuple[Points | Phrase, float]:
+    """The points, with the clocks' doubts in their bias; and the most that a doubt moves them."""
+    if not clocks.explanations:
+        return clocks.notices[-1].phrase, 0.0
+    points = _whichever_holds(
+        [estimate(clocks.spectra.retimed(d), settings) for d in clocks.explanations]
+    )
+    if isinstance(points, Phrase) or len(clocks.explanations) > 1 or not points.valid.any():
+        return points, 0.0
+    others = (estimate(clocks.spectra.retimed(delays_s), settings) for delays_s in clocks.doubts)
+    wavenumbers = [other.wavenumber_rad_m for other in others if isinstance(other, Points)]
+    if not wavenumbers:
+        return points, 0.0
+    shifts = np.nan_to_num(np.log(wavenumbers / points.wavenumber_rad_m))
     # The record as it stands counts as one of the explanations.
-    doubt = np.sqrt((shifts**2).sum(axis=0) / (len(others) + 1))
-    return replace(points, bias=np.hypot(points.bias, running_median(doubt)))
+    doubt = running_median(np.sqrt((shifts**2).sum(axis=0) / (len(shifts) + 1)))
+    largest = float(np.median(np.abs(shifts[:, points.valid]), axis=1).max())
+    return replace(points, bias=np.hypot(points.bias, doubt)), largest
 
 
 def _whichever_holds(outcomes: list[Points | Phrase]) -> Points | Phrase:

@@ -79,7 +79,7 @@ def best_triangle(positions_m: Floats) -> list[Ring]:
     triples = np.array(list(combinations(range(len(positions_m)), 3)))
     corners = positions_m[triples]
     spreads = np.linalg.svd(corners - corners.mean(axis=1, keepdims=True), compute_uv=False)
-    best = triples[spreads[:, 1].argmax()]
+    best = triples[(spreads[:, 1] ** 3 / (spreads[:, 0] ** 2 + 1e-12)).argmax()]
     if flatness(positions_m[best]) < MIN_RING_FLATNESS:
         return []
     return [_circle_through(best, positions_m)]

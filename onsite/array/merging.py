@@ -12,7 +12,7 @@ from onsite.array.smoothing import Curve, fit_curve
 from onsite.array.types import Floats
 
 NOTABLE_DIFFERENCE = 0.06  # arrays of different sizes stand on different ground
-SIGNIFICANT_SIGMAS = 3.0
+SIGNIFICANT_SIGMAS = 2.5
 IRRECONCILABLE = 0.15
 MIN_FREQUENCIES = 3
 

@@ -31,9 +31,9 @@ ENGLISH = {
     ),
     "needs_centre": "{method} needs a sensor inside a ring. Use the method auto.",
     "needs_spac": (
-        "spac needs a sensor inside a ring, or evenly spaced sensors in a line. Use the method auto."
+        "spac needs a sensor inside a ring, or an evenly spaced line. Use the method auto."
     ),
-    "needs_area": "fk needs four or more sensors that are not in a line. Use the method auto.",
+    "needs_area": "fk needs five or more sensors that are not in a line. Use the method auto.",
     "incoherent": (
         "Noise that the sensors do not share hides the waves. Seat them firmly, shield them from"
         " wind, and use a larger array."
@@ -123,7 +123,7 @@ ENGLISH = {
         "{station} is left out: it has {times} times the noise of the others. Seat it firmly and"
         " shield it."
     ),
-    "reversed": "{station} is reversed, which is corrected. Check that it is upright, and its wiring.",
+    "reversed": "{station} is reversed, which is corrected. Check its wiring and which way is up.",
     "gain": (
         "{station} has {ratio} times the gain of the others, which is calibrated out. Check its"
         " range setting."
@@ -149,7 +149,7 @@ ENGLISH = {
         " Check the GPS locks and the tape, or run `onsite huddle`."
     ),
     "clock_moved": (
-        "A clock stepped or drifted, and {percent} % of the record is left out. Check the GPS locks."
+        "A clock stepped or drifted, and {percent} % of the record is left out. Check the GPS."
     ),
     "one_sided": (
         "The waves come from one side, {degrees} degrees. This layout allows for that, but a small"

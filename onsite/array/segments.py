@@ -78,8 +78,9 @@ def judge(rows: Floats) -> NDArray[np.int8]:
 def _piles_up(samples: Floats) -> bool:
     """A faint record ties at its extremes too, but less often there than one step inside."""
     counts = np.unique(samples, return_counts=True)[1]
+    least = CLIP_TIES if len(counts) > 40 else len(samples) / 25
     return len(counts) > 3 and any(
-        rail >= CLIP_TIES and rail > 3 * inner for rail, inner in (counts[:2], counts[:-3:-1])
+        rail >= least and rail > 3 * inner for rail, inner in (counts[:2], counts[:-3:-1])
     )
 
 

@@ -105,6 +105,9 @@ def _sensor_notices(
     if len(own):
         behind = int(anyone[-1] - own[-1])
         counts[State.MISSING] = own[-1] - own[0] + 1 - len(own)
+        # The segments across a change of the clock's state are no gap in the samples.
+        changes = np.count_nonzero(np.diff(states[sensor] == State.DOUBTFUL))
+        counts[State.MISSING] = max(counts[State.MISSING] - 2 * changes, 0)
         counts[State.MISSING] += behind if behind * hop_s > LAG_ALLOWANCE_S else 0
     found = [
         about(station, code, key, act=not chosen[sensor], seconds=round(counts[state] * hop_s))

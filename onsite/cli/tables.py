@@ -40,6 +40,7 @@ def print_site(document: Document) -> None:
     for number, reason in enumerate(reasons, 1):
         screen.print(f"({number}) {reason}")
     print_warnings(document)
+    screen.print(f"Verdict: {document['verdict']['message']}")
 
 
 def print_warnings(document: Document) -> None:

@@ -3,6 +3,7 @@
 import io
 import textwrap
 from collections.abc import Callable
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -49,6 +50,7 @@ def draw(document: Document, title: str) -> Figure:
     set_title(figure, title)
     curve_axes, column_axes = figure.subplots(1, 2, width_ratios=(3, 2))
     _draw_curve(curve_axes, document["curve"], document["readings"])
+    _draw_measurements(curve_axes, document["recordings"])
     _draw_readings(curve_axes, document["readings"])
     _draw_column(column_axes, document)
     for axes in (curve_axes, column_axes):
@@ -87,7 +89,7 @@ def _draw_curve(axes: Axes, curve: Document, readings: Document) -> None:
     valid = np.array(curve["valid"], dtype=bool) & np.isfinite(velocity)
     if valid.any():
         line = np.where(valid, velocity, np.nan)  # NaN breaks the line at each invalid stretch
-        axes.plot(frequency_hz, line, "o-", color=_BLUE, ms=2.5, lw=1.4, label="Phase velocity")
+        axes.plot(frequency_hz, line, color=_BLUE, lw=1.8, label="Phase velocity")
         band = (line - 2 * sigma, line + 2 * sigma)
         axes.fill_between(frequency_hz, *band, color=_BLUE, alpha=0.2, lw=0, label="±2 sigma")
     else:
@@ -103,6 +105,16 @@ def _draw_curve(axes: Axes, curve: Document, readings: Document) -> None:
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.grid(which="both")
+
+
+def _draw_measurements(axes: Axes, recordings: list[Document]) -> None:
+    """Each array's own points, so that scatter and disagreement can be seen."""
+    colours = cycle(("#009e73", "#cc79a7", "#e69f00", "#555555"))
+    for (number, recording), colour in zip(enumerate(recordings, 1), colours, strict=False):
+        points = recording.get("points")
+        if points and points["frequency_hz"]:
+            label = f"Array {number}: {recording['method']}"
+            axes.plot(points["frequency_hz"], points["velocity_m_s"], "+", c=colour, label=label)
 
 
 def _draw_readings(axes: Axes, readings: Document) -> None:

@@ -36,7 +36,7 @@ MINI = ring(0.6)
 
 def true_readings(ground=GROUND):
     return {
-        name: wave_m * brentq(lambda f, w=wave_m: ground(np.array([f]))[0] - w * f, 0.5, 90)
+        name: wave_m * brentq(lambda f, w=wave_m: ground(np.array([f]))[0] - w * f, 0.5, 200)
         for name, wave_m in WAVELENGTHS_M.items()
     }
 
@@ -123,3 +123,9 @@ def write_array(folder, blocks, layout=MINI):
     rows = [f"{sensor.station},{sensor.x_m},{sensor.y_m}\n" for sensor in layout.sensors]
     (folder / "layout.csv").write_text("station,x_m,y_m\n" + "".join(rows))
     return files, folder / "layout.csv"
+
+
+def delayed(row, delay_s, rate_hz=100):
+    """As sampled by a clock that is `delay_s` late."""
+    turn = np.exp(2j * np.pi * np.fft.rfftfreq(len(row), 1 / rate_hz) * delay_s)
+    return np.fft.irfft(np.fft.rfft(row) * turn, len(row))

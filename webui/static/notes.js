@@ -5,6 +5,9 @@ import { isKnown, namedEstimates } from "./estimates.js";
 import { text } from "./strings.js";
 
 export function renderNotes({ result, elapsed }) {
+  fill("verdict", result?.verdict?.message);
+  show("verdict", result?.verdict);
+
   const reasons = result ? reasonNotes(namedEstimates(result)) : [];
   fill("withheld", ...reasons);
   show("withheld", reasons.length);

@@ -20,6 +20,8 @@ MIN_BANDS = 6
 # differ by a tenth of that time or less; such a closure widens the sigmas but raises no alarm.
 TOLERANCE_S_PER_M = 0.4e-3
 NEGLIGIBLE_SHARE = 0.3
+SLOWEST_LONG_WAVE_M_S = 60.0
+FASTEST_FALSE_WAVE_M_S = 700.0
 RIVAL_MARGIN = 0.1
 WORST_MISFIT = 0.7
 
@@ -30,6 +32,7 @@ class ClockFindings:
     explanations: list[Floats]  # delays that each fit the record; none if no one clock does
     notices: list[Notice] = field(default_factory=list)
     doubts: list[Floats] = field(default_factory=list)  # possible delays too small to act on
+    if_it_matters: "ClockFindings | None" = None  # instead, should the doubts move the curve far
 
 
 def check_clocks(spectra: CrossSpectra) -> ClockFindings:
@@ -40,6 +43,8 @@ def check_clocks(spectra: CrossSpectra) -> ClockFindings:
     ]
     everyone = np.argsort(spectra.distances_m.max(axis=1), kind="stable")
     findings = ClockFindings(spectra, [np.zeros(len(everyone))])
+    if len(everyone) == 3 and not is_line(spectra.positions_m):
+        return _check_without_closure(spectra, findings)
     for group in [*groups, *([everyone] if len(everyone) not in map(len, groups) else [])]:
         findings = _check_group(findings.spectra, group, findings)
         if findings.notices or findings.doubts:
@@ -84,9 +89,38 @@ def _check_group(spectra: CrossSpectra, group: Ints, healthy: ClockFindings) -> 
     for sensor, delay_s in suspects.items():
         explanations.append(np.zeros(len(spectra.stations)))
         explanations[-1][group[sensor]] = delay_s
+    # The closure also holds the small differences of good instruments, which blur a correction.
+    blurred = [d * (1 + 0.6 * tolerance_s / shown_s) for d in explanations[:1]]
+    fault = ClockFindings(
+        spectra, explanations, [*notices, _notice(own.stations, suspects)], blurred
+    )
     if shown_s < tolerance_s:
-        return ClockFindings(spectra, healthy.explanations, notices, doubts=explanations)
-    return ClockFindings(spectra, explanations, [*notices, _notice(own.stations, suspects)])
+        return ClockFindings(spectra, healthy.explanations, notices, explanations, fault)
+    return fault
+
+
+def _check_without_closure(spectra: CrossSpectra, healthy: ClockFindings) -> ClockFindings:
+    """A triangle sees a clock error as a wave from one side. It gives itself away only if that
+    wave is too slow to be real, or delays one sensor alone, equally at all frequencies."""
+    likeness = running_median(np.abs(spectra.coherence).min(axis=(1, 2)))
+    bands = _long_waves(likeness, LONG_WAVE_COHERENCE)
+    frequency_hz = spectra.frequency_hz[bands]
+    if bands.sum() < 2 * MIN_BANDS:
+        return healthy
+    delays_s = _delays_s(spectra.coherence[bands], frequency_hz)
+    thirds_s = np.array([np.median(part, axis=0) for part in np.array_split(delays_s, 3)])
+    slowness_s_m = np.linalg.norm(
+        np.linalg.pinv(spectra.positions_m - spectra.positions_m[0]) @ thirds_s[0]
+    )
+    odd_s = thirds_s[1] - np.median(thirds_s[1])
+    sensor = int(np.abs(odd_s).argmax())
+    rest_s = thirds_s - odd_s[sensor] * np.eye(3)[sensor]
+    is_one_clock = np.ptp(rest_s, axis=1).max() < 0.1 * abs(odd_s[sensor])
+    if slowness_s_m > 1 / SLOWEST_LONG_WAVE_M_S or (
+        is_one_clock and slowness_s_m > 1 / FASTEST_FALSE_WAVE_M_S
+    ):
+        return ClockFindings(spectra, [], [_notice(spectra.stations, dict.fromkeys(range(3), 0.0))])
+    return healthy
 
 
 def _long_waves(likeness: Floats, floor: float) -> Mask:

@@ -58,7 +58,7 @@ def find_lags(phases: Complexes, near: Ints, distances_m: Floats) -> list[Lag]:
         impossible = is_clear & (np.abs(late_s) > FINE_REACH_S + apart_m / SLOWEST_WAVE_M_S)
         if impossible.sum() > (is_clear & ~impossible).sum() and impossible.sum() > 1:
             lag_s = float(np.median(late_s[impossible]))
-            slack_s = min(0.012 + apart_m.min() / 150, 0.2)
+            slack_s = min(0.012 + apart_m.max() / 70, 0.2)
             is_whole = round(lag_s) != 0 and abs(lag_s - round(lag_s)) < slack_s
             lags.append(Lag(sensor, round(lag_s) if is_whole else lag_s, is_whole))
     return lags

@@ -16,7 +16,7 @@ from onsite.array.messages import Phrase, say
 from onsite.array.settings import Settings
 from onsite.array.spectra import CrossSpectra
 
-MIN_FK_SENSORS = 4
+MIN_FK_SENSORS = 5
 MIN_AUTO_FK_SENSORS = 6  # with fewer, the beam's side lobes rival its peak
 
 

@@ -22,6 +22,7 @@ from onsite.array.spectra import CrossSpectra
 from onsite.array.types import Floats, Mask
 
 MAX_BIAS = 0.08
+MAX_PLANE_WAVE_ERROR = 0.15
 MAX_NOISE_SHARE = 0.8
 LONGEST_WAVE_RADII = 100.0
 FLATTEST_SLOPE = 0.35  # of the ratio against k, both logarithmic: 2 for long waves
@@ -98,6 +99,8 @@ def solve(
     wavelength_radii = 2 * np.pi / (smooth_k * ratio.radius_m)
     too_short = (smooth >= np.exp(log_ratio[-1])) | (wavelength_radii < ratio.shortest_wave_radii)
     too_short |= _folded(smooth, quietest, float(np.exp(log_ratio[-1])))
+    if ratio.method == "cca":
+        too_short |= smooth > _directional_limit(ratio, spectra.positions_m, log_ratio, log_k)
     valid = (
         _first_branch(quietest, too_short)
         & np.isfinite(solved)
@@ -136,6 +139,26 @@ def _table(ratio: Ratio, distances_m: Floats, noise: Noise | None) -> tuple[Floa
     steep = np.diff(log_ratio) > FLATTEST_SLOPE * np.diff(log_k)
     end = max(int(np.append(steep, False).argmin()) + 1, 2)
     return log_ratio[:end], log_k[:end]
+
+
+def _directional_limit(
+    ratio: Ratio, positions_m: Floats, log_ratio: Floats, log_k: Floats
+) -> float:
+    """The least ratio that one plane wave could give while being misread by too much.
+
+    A flat triangle gets there early. The linearised bias cannot show it, being worked out at the
+    misread wavenumber.
+    """
+    azimuths = np.pi * np.arange(12) / 12
+    along_m = np.column_stack([np.cos(azimuths), np.sin(azimuths)]) @ positions_m.T
+    plane = np.exp(1j * np.exp(log_k)[:, None, None] * (along_m - along_m[:, :1]))
+    rising, steady = (
+        ((plane @ weights) * plane.conj()).sum(axis=-1).real
+        for weights in (ratio.rising, ratio.steady)
+    )
+    ratios = np.maximum(rising / np.maximum(steady, 1e-9), 1e-30)
+    error = np.abs(np.interp(np.log(ratios), log_ratio, log_k) - log_k[:, None])
+    return float(ratios[error > MAX_PLANE_WAVE_ERROR].min(initial=np.inf))
 
 
 def _bounded_noise(ratio: Ratio, spectra: CrossSpectra, lowest_ratio: float) -> Noise:

@@ -1,0 +1,149 @@
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from firmware_bridge.block import Clock
+from tests.support.arrays import (
+    MINI,
+    as_blocks,
+    assert_reads,
+    assert_right_or_withheld,
+    delayed,
+    document_of,
+    errors,
+    layout_of,
+    motion,
+    ring,
+    warned,
+)
+
+TRIANGLE = layout_of([(0, 0), (6.5, 0), (2.2, 5)])
+cached_motion = cache(motion)
+
+
+def spoilt(sensor, spoil, layout=MINI, **field):
+    samples = cached_motion(layout, noise=5e-4, **field).copy()
+    samples[sensor] = spoil(samples[sensor])
+    return document_of(as_blocks(samples, layout), layout)
+
+
+def report(document, station):
+    return next(s for s in document["recordings"][0]["sensors"] if s["station"] == station)
+
+
+def second_half(spoil):
+    return lambda row: np.concatenate([row[:30_000], spoil(row)[30_000:]])
+
+
+@pytest.mark.parametrize("layout", [MINI, ring(4), ring(1.5, 5), TRIANGLE])
+@pytest.mark.parametrize("spread_deg", [360, 120, 20])
+def test_healthy_arrays_raise_no_fault(layout, spread_deg):
+    document = spoilt(0, lambda row: row, layout, spread_deg=spread_deg, towards_deg=70)
+    assert warned(document) <= {("wavefield", None)}
+    assert errors(document)["c40"] is not None
+    assert_right_or_withheld(document, 0.06)
+
+
+def test_waves_from_one_side_are_reported_with_their_direction():
+    [warning] = spoilt(0, lambda row: row, spread_deg=20, towards_deg=70)["warnings"]
+    assert warning["phrase"]["values"]["degrees"] == pytest.approx(250, abs=5)
+
+
+@pytest.mark.parametrize(
+    ("gain", "codes"), [(1.1, {"gain"}), (-1, {"polarity"}), (-0.01, {"gain", "polarity"})]
+)
+@pytest.mark.parametrize("sensor", [0, 2])
+def test_gain_and_polarity_are_reported_and_cost_nothing(sensor, gain, codes):
+    station = MINI.stations[sensor]
+    document = spoilt(sensor, lambda row: gain * row)
+    assert warned(document) == {(code, station) for code in codes}
+    assert report(document, station)["gain"] == pytest.approx(gain, rel=0.01)
+    assert_reads(document, 0.04)
+
+
+@pytest.mark.parametrize("delay_s", [0.002, -0.004, 0.035])
+@pytest.mark.parametrize("sensor", [0, 3])
+def test_a_clock_error_is_pinned_on_its_sensor_and_corrected(sensor, delay_s):
+    station = MINI.stations[sensor]
+    document = spoilt(sensor, lambda row: delayed(row, delay_s))
+    assert warned(document) == {("timing", station)}
+    assert report(document, station)["delay_s"] == pytest.approx(delay_s, abs=5e-5)
+    assert_reads(document, 0.05)
+
+
+@pytest.mark.parametrize("layout", [MINI, TRIANGLE])
+@pytest.mark.parametrize("seconds", [1, -18])
+def test_whole_seconds_are_corrected(layout, seconds):
+    document = spoilt(1, lambda row: delayed(row, seconds), layout)
+    assert warned(document) == {("timing", "S02")}
+    assert f"out by {seconds} s" in document["warnings"][0]["message"]
+    assert errors(document)["c40"] == pytest.approx(0, abs=0.04)
+
+
+def test_a_clock_out_by_part_of_a_second_is_left_out():
+    document = spoilt(0, lambda row: delayed(row, 0.4))
+    assert warned(document) == {("timing", "S01")}
+    assert document["recordings"][0]["stations"] == ["S02", "S03", "S04"]
+    assert_reads(document, 0.08)
+
+
+@pytest.mark.parametrize("delay_s", [0.001, -0.003])
+def test_a_clock_error_under_waves_from_one_side_is_withheld(delay_s):
+    document = spoilt(1, lambda row: delayed(row, delay_s), spread_deg=15)
+    assert ("timing", None) in warned(document)
+    assert "clock" in document["readings"]["c40"]["reason"]
+    assert document["verdict"]["state"] == "fix"
+
+
+def test_two_wrong_clocks_are_not_mended_as_one():
+    samples = motion(delays_s=[0, 0.006, -0.002, 0])
+    document = document_of(as_blocks(samples))
+    assert ("timing", None) in warned(document)
+    assert set(errors(document).values()) == {None}
+
+
+def test_a_triangle_notices_a_clock_that_passes_for_a_slow_wave():
+    document = spoilt(2, lambda row: delayed(row, 0.03), TRIANGLE)
+    assert ("timing", None) in warned(document)
+    assert set(errors(document).values()) == {None}
+
+
+@pytest.mark.parametrize("delay_s", [0.004, 1.0])
+def test_the_span_after_a_clock_steps_is_left_out(delay_s):
+    document = spoilt(2, second_half(lambda row: delayed(row, delay_s)))
+    assert document["warnings"]
+    assert_reads(document, 0.05)
+
+
+@pytest.mark.parametrize(
+    "dead", [lambda row: 0 * row, lambda row: np.random.default_rng(0).normal(0, 3, len(row))]
+)
+@pytest.mark.parametrize("sensor", [0, 1])
+def test_a_dead_sensor_is_left_out(sensor, dead):
+    document = spoilt(sensor, dead)
+    assert warned(document) == {("dead", MINI.stations[sensor])}
+    assert errors(document)["c25"] is not None
+    assert_right_or_withheld(document, 0.1)
+
+
+def test_a_clipped_span_is_left_out():
+    document = spoilt(3, second_half(lambda row: np.clip(row, -2000, 2000)))
+    assert warned(document) == {("clipped", "S04")}
+    assert_reads(document, 0.05)
+
+
+def test_a_span_with_a_doubtful_clock_is_left_out():
+    blocks = as_blocks(motion(), size=10_000)
+    blocks[7] = replace(blocks[7], samples=np.roll(blocks[7].samples, 1), clock=Clock.DOUBTFUL)
+    document = document_of(blocks)
+    assert warned(document) == {("timing", "S02")}
+    assert_reads(document, 0.05)
+
+
+def test_a_noisy_sensor_is_named():
+    document = spoilt(1, lambda row: row + 0.1 * motion(seed=5)[0])
+    assert warned(document) == {("noise", "S02")}
+    assert report(document, "S02")["noise"] == pytest.approx(0.01, rel=0.35)
+    assert_right_or_withheld(document, 0.08)
