@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from urllib.parse import parse_qsl, urlsplit
+from urllib.parse import parse_qsl, unquote, urlsplit
 
 from firmware_bridge.errors import LinkError
 
@@ -15,6 +15,13 @@ class Address:
 
     def __str__(self) -> str:
         return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+
+@dataclass(frozen=True, slots=True)
+class SerialAddress:
+    path: str
+    baud: int
+    options: Mapping[str, str]
 
 
 def scheme_of(url: str, known: Collection[str]) -> str:
@@ -38,7 +45,28 @@ def parse_address(url: str, *, default_port: int, options: Collection[str] = ())
         raise LinkError(f"{url!r} has a bad host or port ({error}). Write HOST:PORT") from error
     if not host or parts.path.strip("/") or parts.fragment or "@" in parts.netloc:
         raise LinkError(f"{url!r} must be written {parts.scheme}://HOST:PORT")
-    pairs = parse_qsl(parts.query, keep_blank_values=True)
+    given = _parse_options(url, parts.query, options)
+    return Address(host, default_port if port is None else port, given)
+
+
+def parse_serial_address(
+    url: str, *, default_baud: int, options: Collection[str] = ()
+) -> SerialAddress:
+    """Split `scheme:///dev/port?baud=N&name=value`, refusing anything that would be ignored."""
+    scheme, _, rest = url.partition("://")
+    quoted_path, _, query = rest.partition("?")
+    path = unquote(quoted_path)
+    if not path.startswith("/") or path.endswith("/") or "\0" in path:
+        raise LinkError(f"{url!r} must be written {scheme}:///dev/ttyUSB0, with three slashes")
+    given = _parse_options(url, query, ("baud", *options))
+    baud = given.pop("baud", str(default_baud))
+    if not (baud.isdecimal() and len(baud) < 9 and 50 <= int(baud) <= 4_000_000):
+        raise LinkError(f"{url!r} has a bad baud rate. Give a number such as baud={default_baud}")
+    return SerialAddress(path, int(baud), given)
+
+
+def _parse_options(url: str, query: str, options: Collection[str]) -> dict[str, str]:
+    pairs = parse_qsl(query, keep_blank_values=True)
     names = [name for name, _ in pairs]
     for name in names:
         if name not in options:
@@ -46,4 +74,4 @@ def parse_address(url: str, *, default_port: int, options: Collection[str] = ())
             raise LinkError(f"{url!r} has the unknown option {name!r}. Options here: {allowed}")
         if names.count(name) > 1:
             raise LinkError(f"{url!r} gives the option {name!r} twice. Give it once")
-    return Address(host, default_port if port is None else port, dict(pairs))
+    return dict(pairs)
