@@ -4,8 +4,9 @@ import math
 import struct
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from firmware_bridge.block import NS_PER_S, Block, Channel, Clock
@@ -59,6 +60,16 @@ class Blocks:
 
     def channels(self) -> list[Channel]:
         return sorted(channel_table.every(self._connection))
+
+    def missing_ns(self, since_ns: Mapping[Channel, int]) -> dict[Channel, int]:
+        """The length of each channel's gaps after its given time, for those that have any."""
+        missing = {}
+        for channel, stored in channel_table.every(self._connection).items():
+            from_ns = since_ns.get(channel, stored.start_ns)
+            covered = sorted(spans.stored(self._connection, stored.id, from_ns, stored.end_ns))
+            if len(covered) > 1:
+                missing[channel] = sum(after[0] - before[1] for before, after in pairwise(covered))
+        return missing
 
     def last_id(self) -> int:
         return int(self._connection.value("SELECT coalesce(max(id), 0) FROM blocks"))

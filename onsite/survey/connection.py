@@ -9,6 +9,7 @@ from typing import Any
 
 from onsite.errors import SurveyError
 from onsite.survey import schema
+from onsite.survey.disk import disk_at
 
 LOCK_WAIT_S = 5.0
 CHECKED_WHOLE_BYTES = 64 * 2**20  # checking a larger file would delay the start of recording
@@ -79,8 +80,18 @@ class Connection:
 
     def _explain(self, error: sqlite3.Error) -> SurveyError:
         primary_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        # With no room for the log's index, SQLite reports only that the disk failed.
+        if primary_code == sqlite3.SQLITE_IOERR and _is_disk_full(self.path):
+            primary_code = sqlite3.SQLITE_FULL
         cause = _CAUSES.get(primary_code, "cannot be read or written. Check the file and its disk")
         return SurveyError(f"{self.path} {cause} (SQLite: {error}).")
+
+
+def _is_disk_full(path: Path) -> bool:
+    try:
+        return disk_at(path).is_full
+    except OSError:
+        return False
 
 
 def connect(path: Path, *, create: bool) -> Connection:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from firmware_bridge.block import Channel, Clock
-from onsite.survey import uptime
+from onsite.survey import distress, uptime
 from onsite.survey.connection import Connection
 
 
@@ -63,7 +63,11 @@ class HealthBoard:
 
     def _processes(self) -> dict[str, Beat]:
         rows = self._connection.rows("SELECT process, detail, boot_id, uptime_s FROM heartbeats")
-        return {process: Beat(uptime.age_s(*stamp), detail) for process, detail, *stamp in rows}
+        beats = {process: Beat(uptime.age_s(*stamp), detail) for process, detail, *stamp in rows}
+        note = distress.read(self._connection.path)
+        if note and ("recorder" not in beats or note[0] < beats["recorder"].age_s):
+            beats["recorder"] = Beat(*note)
+        return beats
 
     def _sources(self) -> list[SourceHealth]:
         rows = self._connection.rows("SELECT url, connected, detail FROM sources ORDER BY position")

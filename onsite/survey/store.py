@@ -7,6 +7,7 @@ from typing import Self
 from onsite.survey.blocks import Blocks
 from onsite.survey.choices import Choices
 from onsite.survey.connection import Connection, connect
+from onsite.survey.disk import Disk, disk_at, growth_bytes_per_s
 from onsite.survey.health import HealthBoard
 from onsite.survey.results import Results
 from onsite.survey.sites import Sites
@@ -26,6 +27,9 @@ class Survey:
     @classmethod
     def open(cls, path: Path | str, *, create: bool = False) -> Self:
         return cls(connect(Path(path), create=create))
+
+    def disk(self) -> Disk:
+        return disk_at(self._connection.path, growth_bytes_per_s(self._connection))
 
     def transaction(self) -> AbstractContextManager[None]:
         """Make several writes one commit."""
