@@ -3,36 +3,36 @@
 import logging
 import threading
 from collections.abc import Mapping
-from queue import Queue
 
 from firmware_bridge.block import Block
 from firmware_bridge.links.base import Delivery, Link, LinkState
+from onsite.daemon.backlog import Backlog
 from onsite.errors import InputError, OnsiteError
 from onsite.survey.blocks import check_storable
+from onsite.survey.health import SourceHealth
 
 REOPEN_AFTER_S = 2.0
-
-Event = tuple[str, Delivery | LinkState]  # with the URL of its source
 
 log = logging.getLogger(__name__)
 
 
 class Receiver(threading.Thread):
-    """Passes a link's events to the writer. When the queue is full it waits, and drops nothing."""
+    """Passes a link's blocks to the writer. When the backlog is full it waits, and drops nothing."""
 
     def __init__(
         self,
         url: str,
         link: Link,
         cursors: Mapping[str, str],
-        queue: Queue[Event],
+        backlog: Backlog,
         stop: threading.Event,
     ) -> None:
         super().__init__(name=url, daemon=True)
+        self.health = SourceHealth(url, False, "connecting")
         self._url = url
         self._link = link
         self._cursors = dict(cursors)
-        self._queue = queue
+        self._backlog = backlog
         self._stopping = stop
 
     def run(self) -> None:
@@ -45,7 +45,7 @@ class Receiver(threading.Thread):
             except Exception as error:
                 log.exception("%s failed unexpectedly", self._url)
                 detail = f"failed unexpectedly ({error!r}); trying again"
-            self._queue.put((self._url, LinkState(False, detail)))
+            self._note(LinkState(False, detail))
             self._stopping.wait(REOPEN_AFTER_S)
 
     def _receive(self) -> None:
@@ -53,13 +53,22 @@ class Receiver(threading.Thread):
             if isinstance(event, Delivery):
                 event = Delivery(tuple(filter(self._is_storable, event.blocks)), event.cursor)
                 self._cursors.update([event.cursor] if event.cursor else [])
-            self._queue.put((self._url, event))
+                self._backlog.put(self._url, event)
+            else:
+                self._note(event)
+
+    def _note(self, state: LinkState) -> None:
+        health = SourceHealth(self._url, state.connected, state.detail)
+        if health != self.health:
+            words = state.detail or ("connected" if state.connected else "down")
+            log.info("%s: %s", self._url, words)
+        self.health = health
 
     def _is_storable(self, block: Block) -> bool:
         # The writer retries for ever, so one impossible block would stop all the others.
         try:
             check_storable(block)
         except InputError as error:
-            self._queue.put((self._url, LinkState(True, f"Not stored: {error}")))
+            self._note(LinkState(True, f"Not stored: {error}"))
             return False
         return True

@@ -1,18 +1,20 @@
+import queue
 import sqlite3
 import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 
 import pytest
 
 from firmware_bridge.links.base import Delivery, LinkState
-from onsite.daemon import receiver, recorder
+from onsite.daemon import backlog, receiver, recorder
 from onsite.errors import SurveyError
 from onsite.survey import connection
 from onsite.survey.health import SourceHealth
+from onsite.survey.lock import sole_recorder
 from onsite.survey.store import Survey
 from tests.support.processes import wait_until
 from tests.support.surveys import block_at, contents, layout_of, stored_blocks
@@ -61,8 +63,8 @@ def path(tmp_path, monkeypatch):
 @contextmanager
 def recording(path, **links):
     def record():
-        with Survey.open(path) as survey:
-            recorder.Recorder(survey, links, stop.is_set).run()
+        with sole_recorder(path) as call_for_help, Survey.open(path) as survey:
+            recorder.Recorder(survey, links, stop.is_set, call_for_help).run()
 
     stop = threading.Event()
     with ThreadPoolExecutor(1) as pool:
@@ -111,16 +113,50 @@ def test_a_link_that_fails_is_reopened_and_disturbs_no_other(path):
     ],
 )
 def test_a_locked_or_failing_survey_loses_nothing(path, monkeypatch, caplog, fault, cure):
-    monkeypatch.setattr(recorder, "QUEUE_EVENTS", 10)
+    monkeypatch.setattr(backlog, "BACKLOG_BYTES", 10 * (2 * backlog.OBJECT_BYTES + 400))
     link = CountingLink("S1", 200)
     with closing(sqlite3.connect(path, isolation_level=None)) as other:
         other.execute(fault)
         with recording(path, a=link):
-            wait_until(lambda: "trying again" in caplog.text)
+            wait_until(lambda: "Memory is full" in caplog.text)
             assert len(link.sent) <= 21  # a batch, a queue and one in hand
             other.execute(cure)
             wait_for_blocks(path, 200)
     assert contents(stored_blocks(path)) == contents(map(block_at, range(200)))
+
+
+class WireLink:
+    """Sends `seconds` when told to. Like a datagram source, it can lose some unasked."""
+
+    def __init__(self):
+        self.seconds = queue.Queue()
+
+    def events(self, cursors, stop):
+        while not stop.is_set():
+            with suppress(queue.Empty):
+                yield Delivery((block_at(self.seconds.get(timeout=0.02)),))
+
+    def send(self, seconds):
+        for second in seconds:
+            self.seconds.put(second)
+
+
+def test_a_stuck_writer_is_reported_and_so_is_the_gap_until_it_is_filled(path, monkeypatch):
+    def detail():
+        return health_of(path).processes["recorder"].detail
+
+    monkeypatch.setattr(backlog, "BACKLOG_BYTES", 10_000)
+    link = WireLink()
+    with recording(path, a=link):
+        link.send([0, 2])  # a gap that is not the outage's
+        wait_for_blocks(path, 2)
+        with Survey.open(path) as other, other.transaction():
+            wait_until(lambda: "locked" in detail())
+            link.send([*range(3, 30), 37])
+            wait_until(lambda: "Memory is full" in detail())
+        wait_until(lambda: "Up to 7 s are missing on 1 of" in detail())
+        link.send(range(30, 37))
+        wait_until(lambda: detail() == "")
 
 
 def test_stopping_while_locked_gives_up_aloud_and_leaves_the_cursor(path, monkeypatch, caplog):
