@@ -43,6 +43,7 @@ from onsite.survey.sites import Sites, check_name
 def command(config: Config, add_array: bool, **options: Any) -> None:
     """Record live sensors and show the site's result on a web page."""
     from onsite.daemon import supervisor
+    from onsite.survey.lock import sole_supervisor
 
     config = replace(config, **{k: v for k, v in options.items() if v not in (None, ())})
     if config.db is None:
@@ -53,6 +54,7 @@ def command(config: Config, add_array: bool, **options: Any) -> None:
         raise click.UsageError("--add-array needs the --site and the new array's --layout.")
     port = supervisor.check(config.sources, config.host, config.port)
     is_restart = options["layout"] is None and not add_array
+    click.get_current_context().with_resource(sole_supervisor(config.db))
     click.echo(_prepare(config.db, config, add_array, is_restart), err=True)
     supervisor.supervise(config.db, config.sources, config.host, port, on_ready=_announce)
 

@@ -17,7 +17,7 @@ log = logging.getLogger(__name__)
 
 
 class Receiver(threading.Thread):
-    """Passes a link's blocks to the writer. When the backlog is full it waits, and drops nothing."""
+    """Passes a link's blocks to the writer. With a full backlog it waits, and drops nothing."""
 
     def __init__(
         self,
