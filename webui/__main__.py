@@ -15,7 +15,8 @@ from onsite.errors import OnsiteError
 @click.option("--host", default="127.0.0.1", show_default=True, help="0.0.0.0 admits phones.")
 @click.option("--port", default=8080, show_default=True, type=click.IntRange(0, 65535))
 @click.option("--simulated", is_flag=True, help="Say on the page that the data are simulated.")
-def main(db: Path, host: str, port: int, simulated: bool) -> None:
+@click.option("--announce", "name", metavar="NAME", help="Answer to NAME.local, beyond loopback.")
+def main(db: Path, host: str, port: int, simulated: bool, name: str | None) -> None:
     """Serve the page and the JSON API of a survey, read-only."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     from webui.server import serve
@@ -26,7 +27,7 @@ def main(db: Path, host: str, port: int, simulated: bool) -> None:
             click.echo(f"Page: {url}")
 
     try:
-        serve(db, host, port, simulated=simulated, on_ready=announce)
+        serve(db, host, port, simulated=simulated, on_ready=announce, name=name)
     except OnsiteError as error:
         raise click.ClickException(str(error)) from error
 

@@ -8,6 +8,7 @@ from flask import Flask, Response, abort, jsonify, send_from_directory
 from werkzeug.exceptions import HTTPException
 from werkzeug.routing import BaseConverter
 
+from onsite.daemon.status import logger_status
 from onsite.errors import OnsiteError
 from onsite.survey.store import Survey
 from webui import documents, guards
@@ -52,7 +53,7 @@ def _add_api(app: Flask, db: Path, simulated: bool) -> None:
     @app.get("/api/status")
     def status() -> Response:
         with Survey.open(db) as survey:
-            return jsonify(documents.status(survey) | {"simulated": simulated})
+            return jsonify(logger_status(survey) | {"simulated": simulated})
 
     @app.get("/api/sites")
     def sites() -> Response:

@@ -1,23 +1,9 @@
-"""The JSON that the routes answer with, read from the survey."""
+"""A site's JSON, read from the survey."""
 
-import math
-from collections import defaultdict
-from typing import Any
-
-from firmware_bridge.block import Clock
 from onsite.array.document import pending_document
-from onsite.array.layout import Layout
-from onsite.survey.health import Beat, ChannelHealth
+from onsite.daemon.status import Json, json_age
 from onsite.survey.sites import Site
 from onsite.survey.store import Survey
-
-# The analyst is given longer because it beats only between computations.
-PROCESS_DOWN_AFTER_S = {"recorder": 10.0, "analyst": 30.0}
-SENSOR_SILENT_AFTER_S = 15.0
-# A slow channel is quiet while it fills a record, and a 512-byte one holds up to 721 samples.
-SENSOR_SILENT_AFTER_SAMPLES = 1000
-
-Json = dict[str, Any]
 
 
 def site_result(survey: Survey, site: Site) -> Json:
@@ -25,60 +11,6 @@ def site_result(survey: Survey, site: Site) -> Json:
     stored = survey.results.load(site)
     heading = {"site": site.name, "seconds": seconds}
     if stored is not None:
-        return {**stored.document, **heading, "age_s": _age(stored.age_s)}
+        return {**stored.document, **heading, "age_s": json_age(stored.age_s)}
     reason = "Waiting for the first analysis." if seconds else "Waiting for data from all sensors."
     return {**pending_document(reason), **heading, "age_s": None}
-
-
-def status(survey: Survey) -> Json:
-    health = survey.health.snapshot()
-    site = survey.sites.current()
-    layout = survey.sites.recordings(site)[-1].layout if site else Layout(())
-    return {
-        "recording": site.name if site else None,
-        "processes": {
-            name: _process(health.processes.get(name), limit_s)
-            for name, limit_s in PROCESS_DOWN_AFTER_S.items()
-        },
-        "sources": [
-            {"url": source.url, "connected": source.connected, "detail": source.detail}
-            for source in health.sources
-        ],
-        "sensors": _sensors(layout, health.channels),
-    }
-
-
-def _process(beat: Beat | None, limit_s: float) -> Json:
-    beat = beat or Beat(math.inf, "")
-    return {"alive": beat.age_s <= limit_s, "age_s": _age(beat.age_s), "detail": beat.detail}
-
-
-def _sensors(layout: Layout, channels: list[ChannelHealth]) -> list[Json]:
-    """The layout's sensors, then any others that are sending: a misspelt name shows up there."""
-    by_station: dict[str, list[ChannelHealth]] = defaultdict(list)
-    for health in channels:
-        # The analysis reads only the vertical, so a live horizontal must not hide its loss.
-        if health.channel.is_vertical:
-            by_station[layout.station_of(health.channel) or health.channel.station].append(health)
-    listed = [_sensor(name, by_station.pop(name, []), in_layout=True) for name in layout.stations]
-    others = [_sensor(name, heard, in_layout=False) for name, heard in sorted(by_station.items())]
-    return listed + [sensor for sensor in others if sensor["state"] == "alive"]
-
-
-def _sensor(station: str, channels: list[ChannelHealth], *, in_layout: bool) -> Json:
-    sensor = {"station": station, "in_layout": in_layout}
-    if not channels:
-        return {**sensor, "state": "never_seen", "age_s": None, "clock": None}
-    latest = min(channels, key=lambda health: health.age_s)
-    limit_s = max(SENSOR_SILENT_AFTER_S, SENSOR_SILENT_AFTER_SAMPLES / latest.rate_hz)
-    return {
-        **sensor,
-        "state": "alive" if latest.age_s <= limit_s else "silent",
-        "age_s": _age(latest.age_s),
-        "clock": Clock(latest.clock).name.lower(),
-    }
-
-
-def _age(age_s: float) -> float | None:
-    """An age across a reboot is infinite, which JSON cannot hold."""
-    return round(age_s, 1) if math.isfinite(age_s) else None

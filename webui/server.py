@@ -8,6 +8,8 @@ from pathlib import Path
 
 import waitress
 
+from onsite.daemon import notify, page_address
+from onsite.daemon.announce import announced
 from onsite.errors import InputError
 from onsite.survey.store import Survey
 from webui.app import create_app
@@ -15,9 +17,15 @@ from webui.guards import is_loopback
 
 
 def serve(
-    db: Path, host: str, port: int, *, simulated: bool, on_ready: Callable[[str], None]
+    db: Path,
+    host: str,
+    port: int,
+    *,
+    simulated: bool,
+    on_ready: Callable[[str], None],
+    name: str | None = None,
 ) -> None:
-    """Serve until SystemExit or Ctrl-C. Port 0 takes any free port."""
+    """Serve until SystemExit or Ctrl-C. Port 0 takes any free port; `name` is for mDNS."""
     with Survey.open(db):
         pass  # a mistyped path should fail here, not on a phone
     with _listen(host, port) as listener:
@@ -27,7 +35,12 @@ def serve(
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         server = waitress.create_server(app, sockets=[listener], max_request_body_size=4096)
         on_ready(f"http://[{address}]:{port}/" if ":" in address else f"http://{address}:{port}/")
-        server.run()
+        notify.ready()
+        with (
+            announced(name, address, port),
+            notify.alive_while(lambda: page_address.answers(address, port)),
+        ):
+            server.run()
 
 
 def _listen(host: str, port: int) -> socket.socket:

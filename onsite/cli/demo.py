@@ -16,6 +16,7 @@ def command(port: int) -> None:
     """Watch a simulated array being recorded and analysed."""
     from firmware_bridge.emulators.registry import open_emulator
     from onsite.daemon import page_address, supervisor
+    from onsite.daemon.config import Config
     from onsite.daemon.simulation import BACKLOG_S, LAYOUT, SPEED, simulated_blocks
     from onsite.survey.store import Survey
 
@@ -31,9 +32,7 @@ def command(port: int) -> None:
             survey.sites.record(SITE, LAYOUT)
         supervisor.supervise(
             db,
-            [instrument.url],
-            host,
-            port,
+            Config(sources=(instrument.url,), host=host, port=port),
             simulated=True,
             on_ready=lambda url: click.echo(f"The page is at {url} (Ctrl-C stops)"),
         )

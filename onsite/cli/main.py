@@ -9,7 +9,18 @@ import click
 from onsite import __version__
 from onsite.errors import OnsiteError
 
-COMMANDS = ("demo", "run", "analyse", "huddle", "hv", "replay", "export")
+COMMANDS = (
+    "demo",
+    "run",
+    "analyse",
+    "huddle",
+    "hv",
+    "replay",
+    "export",
+    "status",
+    "doctor",
+    "discover",
+)
 
 
 class LazyCommands(click.Group):

@@ -13,6 +13,7 @@ from onsite import __version__
 from onsite.array.document import Document, pending_document
 from onsite.array.report import site_document
 from onsite.array.settings import Settings
+from onsite.daemon import notify
 from onsite.daemon.config import SETTING_NAMES, stored_settings
 from onsite.daemon.signals import stop_requests
 from onsite.daemon.watch import SiteWatch
@@ -37,10 +38,13 @@ class Analyst:
         self._unchecked: deque[Site] = deque()
 
     def run(self, should_stop: Callable[[], bool]) -> None:
+        notify.ready()
         while not should_stop():
+            notify.alive()
             started_s = time.monotonic()
             try:
-                self.step()
+                with notify.computing():
+                    self.step()
             except SurveyError as error:
                 log.warning("%s Trying again.", error)
                 self._live = {}

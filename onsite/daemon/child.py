@@ -26,7 +26,7 @@ def next_delay_s(delay_s: float, lived_s: float) -> float:
 class Child:
     def __init__(self, name: str, module: str, arguments: Sequence[str]) -> None:
         self._name = name
-        self._command = [*_python(), "-m", "onsite.daemon.tether", module, *arguments]
+        self._command = [*python_command(), "-m", "onsite.daemon.tether", module, *arguments]
         self._process: subprocess.Popen[bytes] | None = None
         self._start_at_s = time.monotonic()
         self._delay_s = 0.0
@@ -76,7 +76,7 @@ class Child:
         log.warning("The %s %s. Starting it again in %g s.", self._name, how, self._delay_s)
 
 
-def _python() -> list[str]:
+def python_command() -> list[str]:
     # -P keeps a user's own `webui.py` in the working folder from being run in place of ours.
     is_in_checkout = Path(onsite.__file__).resolve().parents[1] == Path.cwd()
     return [sys.executable] if is_in_checkout else [sys.executable, "-P"]

@@ -3,15 +3,19 @@
 Each key has a reader in `_READERS` and a field in `Config`. A new section is one more of each.
 """
 
+import os
+import re
 import tomllib
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, fields
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote, unquote
 
+from firmware_bridge.links.registry import open_link
 from onsite.array.settings import Settings
-from onsite.errors import InputError
+from onsite.errors import InputError, OnsiteError
 from onsite.exchange.text import MB, read_text, shown
 
 MAX_CONFIG_BYTES = MB // 4
@@ -24,11 +28,17 @@ class Config:
 
     db: Path | None = None
     sources: tuple[str, ...] = ()
+    gps: str | None = None
     site: str | None = None
     layout: Path | None = None
     host: str = "127.0.0.1"
     port: int = 8080
+    announce: str | None = "onsite"  # None for no name
     analysis: Mapping[str, Any] | None = None
+
+    @property
+    def urls(self) -> tuple[str, ...]:
+        return (*self.sources, self.gps) if self.gps else self.sources
 
 
 def read_config(path: Path) -> Config:
@@ -47,6 +57,35 @@ def read_config(path: Path) -> Config:
         return Config(**{key: _READERS[key](key, table[key], path.parent) for key in table})
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
+
+
+def read_logger_config(path: Path) -> tuple[Path, Config]:
+    """The survey and the configuration, where no option can make up for what the file lacks."""
+    config = read_config(path)
+    if config.db is None:
+        raise InputError(f'{path} names no survey. Add a line such as db = "survey.db".')
+    if (config.site is None) != (config.layout is None):
+        raise InputError(f"{path}: site and layout go together. Give both, or neither.")
+    return config.db, config
+
+
+def check_sources(config: Config) -> None:
+    """Refuse sources that could never be recorded. Opens none."""
+    if not config.sources:
+        raise InputError("There is nothing to record. Give a source, as seedlink://HOST:18000.")
+    for url in config.sources:
+        open_link(url)
+    if config.gps:
+        _check_gps(config.gps)
+    users: dict[str, str] = {}
+    for url in config.urls:
+        if (path := serial_path(url)) and users.setdefault(os.path.realpath(path), url) != url:
+            raise InputError(f"{path} is named twice, but a port has one reader. Remove {url}.")
+
+
+def serial_path(url: str) -> Path | None:
+    scheme, _, rest = url.partition("://")
+    return Path(unquote(rest.partition("?")[0])) if scheme.lower().endswith("+serial") else None
 
 
 def make_settings(values: Mapping[str, Any]) -> Settings:
@@ -91,8 +130,45 @@ def _path(key: str, value: object, folder: Path) -> Path:
     return Path(text).expanduser() if text.startswith("~/") else folder / text
 
 
-def _texts(key: str, value: object, folder: Path) -> tuple[str, ...]:
-    return tuple(_text(key, v, folder) for v in (value if isinstance(value, list) else [value]))
+def _sources(key: str, value: object, folder: Path) -> tuple[str, ...]:
+    texts = [_text(key, each, folder) for each in (value if isinstance(value, list) else [value])]
+    urls = tuple(dict.fromkeys(_with_table_in(folder, text.strip()) for text in texts))
+    for url in urls:
+        _check_url(key, url, open_link)
+    return urls
+
+
+def _with_table_in(folder: Path, url: str) -> str:
+    """A WIN channel table is a path too, so it must not depend on where a process starts."""
+    return re.sub(r"(?<=[?&]channels=)(?=[^/&])", quote(f"{folder.absolute()}/"), url)
+
+
+def _gps(key: str, value: object, folder: Path) -> str:
+    url = _text(key, value, folder).strip()
+    _check_url(key, url, _check_gps)
+    return url
+
+
+def _check_gps(url: str) -> None:
+    from firmware_bridge.links.gps import open_gps
+
+    open_gps(url)
+
+
+def _check_url(key: str, url: str, check: Callable[[str], object]) -> None:
+    try:
+        check(url)
+    except OnsiteError as error:
+        raise InputError(f"{key}: {error}") from error
+
+
+def _announce(key: str, value: object, folder: Path) -> str | None:
+    if isinstance(value, bool):
+        return Config.announce if value else None
+    name = value.lower().removesuffix(".local") if isinstance(value, str) else ""
+    if not re.fullmatch(r"[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?", name):
+        raise _wrong(key, value, 'a name of letters, digits and hyphens, as "onsite-2", or false')
+    return name
 
 
 def _port(key: str, value: object, folder: Path) -> int:
@@ -112,10 +188,12 @@ def _analysis(key: str, value: object, folder: Path) -> Mapping[str, Any]:
 
 _READERS: dict[str, Callable[[str, object, Path], Any]] = {
     "db": _path,
-    "sources": _texts,
+    "sources": _sources,
+    "gps": _gps,
     "site": _text,
     "layout": _path,
     "host": _text,
     "port": _port,
+    "announce": _announce,
     "analysis": _analysis,
 }

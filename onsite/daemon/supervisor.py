@@ -2,33 +2,28 @@
 
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from firmware_bridge.links.registry import open_link
 from onsite.daemon import page_address
 from onsite.daemon.child import Child
+from onsite.daemon.config import Config, check_sources
 from onsite.daemon.signals import stop_requests
 from onsite.daemon.tether import STOP_WITHIN_S
-from onsite.errors import InputError
 from onsite.survey.store import Survey
 
 POLL_S = 0.1
 
 
-def check(sources: Sequence[str], host: str, port: int) -> int:
+def check(config: Config) -> int:
     """Refuse what no restart could cure, changing nothing. Gives the port, a free one for 0."""
-    if not sources:
-        raise InputError("There is nothing to record. Give a source, as seedlink://HOST:18000.")
-    for url in sources:
-        open_link(url)
-    return page_address.check_free(host, port)
+    check_sources(config)
+    return page_address.check_free(config.host, config.port)
 
 
 def supervise(
     db: Path,
-    sources: Sequence[str],
-    host: str,
-    port: int,
+    config: Config,
     *,
     simulated: bool = False,
     on_ready: Callable[[str], None],
@@ -37,9 +32,10 @@ def supervise(
 
     `on_ready` is given the page's URL once, when the page first answers.
     """
-    port = check(sources, host, port)
+    host, port = config.host, check(config)
     Survey.open(db, create=True).close()  # so that no child finds it missing or half made
-    children = _children(db, sources, host, port, simulated)
+    commands = process_commands(db, replace(config, port=port), simulated=simulated)
+    children = [Child(name, module, arguments) for name, (module, *arguments) in commands.items()]
     is_announced = False
     with stop_requests() as should_stop:
         try:
@@ -54,17 +50,19 @@ def supervise(
             _stop(children)
 
 
-def _children(
-    db: Path, sources: Sequence[str], host: str, port: int, simulated: bool
-) -> list[Child]:
+def process_commands(db: Path, config: Config, *, simulated: bool = False) -> dict[str, list[str]]:
+    """Each process's module and arguments, the same under `onsite run` and under systemd."""
     survey = ["--db", str(db.absolute())]
-    links = [word for url in sources for word in ("--source", url)]
-    page = ["--host", host, "--port", str(port), *(["--simulated"] if simulated else [])]
-    return [
-        Child("recorder", "onsite.daemon.recorder", [*survey, *links]),
-        Child("analyst", "onsite.daemon.analyst", survey),
-        Child("page", "webui", [*survey, *page]),
-    ]
+    links = [word for url in config.sources for word in ("--source", url)]
+    links += ["--gps", config.gps] if config.gps else []
+    page = ["--host", config.host, "--port", str(config.port)]
+    page += ["--announce", config.announce] if config.announce else []
+    page += ["--simulated"] if simulated else []
+    return {
+        "recorder": ["onsite.daemon.recorder", *survey, *links],
+        "analyst": ["onsite.daemon.analyst", *survey],
+        "page": ["webui", *survey, *page],
+    }
 
 
 def _stop(children: Sequence[Child]) -> None:

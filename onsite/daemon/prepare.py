@@ -1,0 +1,51 @@
+"""Putting the configuration's site, layout and settings into the survey before recording."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from onsite.array.layout import Layout
+from onsite.array.settings import Settings
+from onsite.daemon.config import Config, make_settings, stored_settings
+from onsite.errors import InputError
+from onsite.exchange.layouts import read_layout
+from onsite.survey.sites import Sites, check_name
+from onsite.survey.store import Survey
+
+
+def prepare(db: Path, config: Config, *, add_array: bool = False, is_restart: bool = True) -> str:
+    """Store the settings, open the site's recording, and say what will be recorded."""
+    layout = None if config.layout is None else read_layout(config.layout)
+    if config.site is not None:
+        check_name(config.site)  # before the survey file is made
+    with Survey.open(db, create=True) as survey, survey.transaction():
+        # Defaults are stored too, as a later version may have others.
+        if config.analysis is not None or not survey.choices.settings():
+            survey.choices.set_settings(asdict(make_settings(config.analysis or {})))
+        note = _settings_note(survey.choices.settings())
+        if is_restart and layout and _has_moved_on(survey.sites, config.site, layout):
+            note += f"\nCarrying on with the array that was added, not with {config.layout}."
+        elif config.site is not None and layout is not None:
+            survey.sites.record(config.site, layout, add_array=add_array)
+        site = survey.sites.current()
+    if site is None:
+        return f"Recording into {db} without a site. For a result, give --site and --layout.{note}"
+    return f"Recording site '{site.name}' into {db}.{note}"
+
+
+def _has_moved_on(sites: Sites, name: str | None, layout: Layout) -> bool:
+    """Whether the configuration still names an earlier array of the site being recorded."""
+    site = sites.current()
+    if site is None or site.name != name:
+        return False
+    matches = [set(each.layout.sensors) == set(layout.sensors) for each in sites.recordings(site)]
+    return any(matches) and not matches[-1]
+
+
+def _settings_note(stored: dict[str, Any]) -> str:
+    try:
+        chosen, usual = asdict(stored_settings(stored)), asdict(Settings())
+    except InputError as error:  # which is no reason to record nothing
+        return f"\n{error}"
+    changed = [f"{name}={value}" for name, value in chosen.items() if value != usual[name]]
+    return f"\nSettings: {', '.join(changed)}" if changed else ""

@@ -1,0 +1,71 @@
+#!/usr/bin/env bash
+# Installs or upgrades the logger on 64-bit Raspberry Pi OS. Safe to run again.
+set -euo pipefail
+umask 022
+
+usage="Usage: install.sh [--root DIR] [--no-package]
+  --root DIR    install into DIR, leaving this machine's users and services alone
+  --no-package  leave the Python package as it is"
+here=$(cd "$(dirname "$0")" && pwd)
+root=""
+with_package=true
+
+fail() {
+    echo "install.sh: $1" >&2
+    exit 1
+}
+
+check_machine() {
+    [ "$(id -u)" = 0 ] || fail "this needs administrator rights. Run it with sudo."
+    [ -d /run/systemd/system ] || fail "systemd is not running. Use \`onsite run\` here."
+    [ "$(getconf LONG_BIT)" = 64 ] || fail "this system is 32-bit. Install 64-bit Raspberry Pi OS."
+}
+
+install_package() {
+    python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
+        fail "Python 3.11 or later is needed. Install Raspberry Pi OS Bookworm or later."
+    python3 -m venv "$root/opt/onsite" || fail "no virtual environment. Run: apt install python3-venv"
+    "$root/opt/onsite/bin/python" -m pip install --quiet --upgrade "$here/.." ||
+        fail "the package was not installed. Check the internet connection and the date."
+}
+
+install_files() {
+    local units=$root/etc/systemd/system
+    install -D -m 644 -t "$units" "$here"/onsite-*.service "$here/onsite.target"
+    install -D -m 644 -t "$units/onsite-.service.d" "$here/onsite-.service.d/common.conf"
+    install -D -m 644 -t "$root/etc/onsite/examples" "$here"/*.example "$here/logger.toml"
+    install -D -m 644 "$here/onsite.sysusers" "$root/etc/sysusers.d/onsite.conf"
+    [ -e "$root/etc/onsite/logger.toml" ] || install -m 644 "$here/logger.toml" "$root/etc/onsite"
+    mkdir -p "$root/usr/local/bin"
+    ln -sfn /opt/onsite/bin/onsite "$root/usr/local/bin/onsite"
+    systemd-sysusers --root="${root:-/}" onsite.conf
+    systemctl --quiet --root="${root:-/}" enable onsite.target
+}
+
+start_services() {
+    systemctl daemon-reload
+    systemctl restart --no-block onsite.target
+    grep -qw memory /sys/fs/cgroup/cgroup.controllers ||
+        echo "For the analyst's memory cap, add cgroup_enable=memory to /boot/firmware/cmdline.txt and reboot."
+}
+
+while [ $# -gt 0 ]; do
+    case $1 in
+    --root)
+        [ -d "${2:-}" ] || fail "--root needs a folder that exists."
+        root=$(cd "$2" && pwd -P)
+        root=${root%/}
+        shift
+        ;;
+    --no-package) with_package=false ;;
+    -h | --help) echo "$usage" && exit ;;
+    *) fail "there is no option $1. $usage" ;;
+    esac
+    shift
+done
+
+[ -n "$root" ] || check_machine
+if $with_package; then install_package; fi
+install_files
+[ -n "$root" ] || start_services
+echo "Installed. Name the sources in /etc/onsite/logger.toml, then run: sudo -u onsite onsite doctor"
