@@ -15,7 +15,9 @@ from onsite.array.types import Floats, Spectra
 
 OPEN_BATCHES = 3  # keep their spectra, so that new blocks transform only new segments
 WORKING_BYTES = 4 << 20  # spectra in hand at once: small enough to stay in the cache
-KEPT_BYTES = 96 << 20  # beyond this the oldest batches make way
+# Beyond either of these the oldest batches make way, so a logger left running stops growing.
+KEPT_BATCHES = 264  # 3 hours of the shortest usual segments
+KEPT_BYTES = 96 << 20
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ class Accumulator:
         stale = {segment // BATCH_SEGMENTS for segments in self._stale for segment in segments}
         sensors, grid = len(self.plan.channels), self.plan.grid
         numbers = sorted(stale | self._batches.keys())
-        room = KEPT_BYTES // (8 * len(grid.band_starts) * sensors**2)
+        room = min(KEPT_BATCHES, KEPT_BYTES // (8 * len(grid.band_starts) * sensors**2))
         self.truncated |= len(numbers) > room
         numbers = numbers[-room:]
         at_once = max(1, WORKING_BYTES // (8 * sensors * BATCH_SEGMENTS * len(grid.bin_hz)))

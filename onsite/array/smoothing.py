@@ -69,7 +69,13 @@ def fit_curve(recordings: Sequence[Points], frequency_hz: Floats) -> Curve | Non
     log_c = _pilot(data, log_f[span])
     lag = np.abs(data.log_f[:, None] - data.log_f)
     together = data.source[:, None] == data.source
-    shared = np.outer(data.bias, data.bias) * np.exp(-0.5 * (lag / BIAS_WIDTH) ** 2) * together
+    # Two points share the smaller bias. A product would claim to know the bias's shape, and the
+    # fit would use that shape to move the curve off the points.
+    shared = (
+        np.minimum.outer(data.bias, data.bias) ** 2
+        * np.exp(-0.5 * (lag / BIAS_WIDTH) ** 2)
+        * together
+    )
     ripple = np.exp(-lag / RIPPLE_WIDTH) * together
     for _ in range(2):
         log_c, covariance, gain = _update(data, log_f[span], log_c, shared, ripple)

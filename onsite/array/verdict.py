@@ -68,7 +68,7 @@ def _fix(fault: Notice) -> Verdict:
 def _minutes_to_target(
     sampling_sigma: np.ndarray, readings: Readings, minutes: float, settings: Settings
 ) -> int:
-    """Sampling error falls with the square root of time, until other errors outweigh it."""
+    """Sampling error falls as the root of time, and need not fall below the other errors."""
     count = len(sampling_sigma)
     lasting = np.sqrt(np.maximum(np.diag(readings.covariance)[:count] - sampling_sigma**2, 0))
     excess = float((sampling_sigma / np.maximum(settings.target_sigma, lasting)).max())

@@ -50,7 +50,7 @@ def draw(document: Document, title: str) -> Figure:
     set_title(figure, title)
     curve_axes, column_axes = figure.subplots(1, 2, width_ratios=(3, 2))
     _draw_curve(curve_axes, document["curve"], document["readings"])
-    _draw_measurements(curve_axes, document["recordings"])
+    _draw_measurements(curve_axes, document.get("recordings", []))
     _draw_readings(curve_axes, document["readings"])
     _draw_column(column_axes, document)
     for axes in (curve_axes, column_axes):

@@ -45,7 +45,7 @@ def test_a_line_gives_triples_at_each_spacing():
         (ring(4), "spac", "spac"),
         (MINI, "auto", "nc-cca + spac"),
         (BOTH, "auto", "nc-cca + cca + spac"),
-        (layout_of([(0, 0), (2, 0), (5, 0), (0, 3), (9, 1)]), "auto", "cca"),
+        (layout_of([(0, 0), (1.5, 0), (3, 0), (0, 1.5), (0, 3)]), "auto", "cca"),
     ],
 )
 @pytest.mark.parametrize("spread_deg", [360, 90])
@@ -62,8 +62,9 @@ def test_a_line_reads_true_under_even_waves_and_says_what_it_assumes(method):
     assert warned(document) == {("wavefield", None)}
 
 
-def test_a_line_withholds_under_waves_from_one_side():
-    document = analysed(LINE, spread_deg=40, towards_deg=0)
+@pytest.mark.parametrize(("spread_deg", "towards_deg"), [(40, 0), (100, 139)])
+def test_a_line_withholds_under_waves_from_one_side(spread_deg, towards_deg):
+    document = analysed(LINE, spread_deg=spread_deg, towards_deg=towards_deg)
     assert set(errors(document).values()) == {None}
     assert "one side" in document["readings"]["c25"]["reason"]
 

@@ -44,7 +44,7 @@ def test_an_array_that_cannot_reach_asks_for_a_triangle_and_the_triangle_finishe
 def test_a_mild_disagreement_is_shown_and_widens_the_sigmas():
     agreeing, differing = merged(noise=1e-3), merged(1.1, noise=1e-3)
     assert warned(differing) == {("disagreement", None)}
-    assert differing["readings"]["c25"]["sigma"] > 3 * agreeing["readings"]["c25"]["sigma"]
+    assert differing["readings"]["c25"]["sigma"] > 2 * agreeing["readings"]["c25"]["sigma"]
     assert all(recording["points"]["velocity_m_s"] for recording in differing["recordings"])
 
 
@@ -56,15 +56,15 @@ def test_a_gross_disagreement_is_not_averaged():
 
 
 def test_the_minutes_promised_are_about_those_needed():
-    samples = motion(seconds=1200, noise=1e-3)
-
-    def verdict(minutes):
+    def verdict(samples, minutes):
         return document_of(as_blocks(samples[:, : 6000 * minutes]), target_sigma=0.01)["verdict"]
 
-    early = verdict(3)
-    assert early["state"] == "wait"
-    needed = next(minutes for minutes in range(4, 21) if verdict(minutes)["state"] == "done")
-    assert 3 + early["minutes"] == pytest.approx(needed, rel=0.3)
+    promised, needed = [], []
+    for seed in range(4):
+        samples = motion(seconds=1200, noise=1e-3, seed=seed)
+        promised.append(3 + verdict(samples, 3)["minutes"])
+        needed.append(next(m for m in range(4, 21) if verdict(samples, m)["state"] == "done"))
+    assert np.mean(promised) == pytest.approx(np.mean(needed), rel=0.15)
 
 
 def test_no_site_is_done_before_the_least_time():

@@ -5,8 +5,10 @@ import { isKnown, namedEstimates } from "./estimates.js";
 import { text } from "./strings.js";
 
 export function renderNotes({ result, elapsed }) {
-  fill("verdict", result?.verdict?.message);
-  show("verdict", result?.verdict);
+  // Before the first analysis the verdict would only repeat the reason below.
+  const verdict = result?.verdict?.phrase && result.verdict.message;
+  fill("verdict", verdict);
+  show("verdict", verdict);
 
   const reasons = result ? reasonNotes(namedEstimates(result)) : [];
   fill("withheld", ...reasons);

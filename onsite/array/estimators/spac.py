@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from onsite.array.estimators.line import allow_for_direction
 from onsite.array.estimators.noise import measure_noise
 from onsite.array.estimators.points import Points
 from onsite.array.estimators.ratio import Ratio, solve
@@ -24,7 +25,9 @@ def on_ring(spectra: CrossSpectra, ring: Ring) -> Points:
 
 def on_line(spectra: CrossSpectra, pairs: Ints) -> Points:
     """Each triple along a line is a centred ring of two, as in Cho et al. (2018)."""
-    return solve(_ratio(spectra, pairs), spectra, None, line_bias=LINE_BIAS)
+    ratio = _ratio(spectra, pairs)
+    points = solve(ratio, spectra, None, line_bias=LINE_BIAS)
+    return allow_for_direction(points, spectra, ratio.radius_m)
 
 
 def _ratio(spectra: CrossSpectra, pairs: Ints) -> Ratio:
