@@ -13,10 +13,17 @@ _READ_AHEAD = 256  # beyond this the sender is made to wait
 
 
 def in_background(
-    produce: Callable[[threading.Event], Generator[Item, None, None]], stop: threading.Event
+    produce: Callable[[threading.Event], Generator[Item, None, None]],
+    stop: threading.Event,
+    read_ahead: int = _READ_AHEAD,
+    *,
+    drain: bool = False,
 ) -> Iterator[Item]:
-    """Run `produce` in a thread and yield its items until `stop`. It must run until its event."""
-    items: queue.Queue[Item | Exception] = queue.Queue(_READ_AHEAD)
+    """Run `produce` in a thread and yield its items until `stop`. It must run until its event.
+
+    With `drain`, what was read ahead by then is yielded too, for sources that cannot repeat it.
+    """
+    items: queue.Queue[Item | Exception] = queue.Queue(read_ahead)
     abandoned = threading.Event()
 
     def offer(item: Item | Exception) -> bool:
@@ -45,5 +52,8 @@ def in_background(
             if isinstance(item, Exception):
                 raise item
             yield item
+        for _ in range(items.qsize() if drain else 0):
+            if not isinstance(item := items.get(), Exception):
+                yield item
     finally:
         abandoned.set()

@@ -5,7 +5,11 @@ from importlib import import_module
 from firmware_bridge.address import scheme_of
 from firmware_bridge.links.base import Link
 
-MODULES = {"seedlink": "firmware_bridge.links.seedlink.link"}
+MODULES = {
+    "win+udp": "firmware_bridge.links.win.udp",
+    "win+serial": "firmware_bridge.links.win.serial_line",
+    "seedlink": "firmware_bridge.links.seedlink.link",
+}
 
 
 def open_link(url: str) -> Link:

@@ -1,0 +1,1 @@
+"""WIN over UDP and over a serial line."""

@@ -1,0 +1,121 @@
+"""What both WIN transports do with a packet: deliver it, track its sender, and say how it goes."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import UTC, tzinfo
+from pathlib import Path
+from typing import Self
+
+from firmware_bridge.block import Block
+from firmware_bridge.codecs.win.packets import NUMBERS, Message, Other, Packet
+from firmware_bridge.codecs.win.table import Table
+from firmware_bridge.codecs.win.timeline import Timeline
+from firmware_bridge.links.base import Delivery, LinkState
+from firmware_bridge.links.win.numbering import Numbering
+from firmware_bridge.win_options import read_table, zone_of
+
+MAX_SENDERS = 64
+SILENT_AFTER_S = 5.0
+READ_AHEAD_PACKETS = 4096  # a sender cannot be made to wait
+_COUNTS_EVERY_S = 10.0
+
+A1_ADVICE = "the logger sends A1 packets, which are not read. Set its WIN packet type to A0"
+ONLY_NOISE = "what arrives is not WIN data. Check the logger's output format and speed"
+ONLY_STATUS = "only status packets arrive. Check that the logger is measuring, and its data port"
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    zone: tzinfo
+    table: Table
+    zone_note: str
+
+    @classmethod
+    def from_options(cls, options: Mapping[str, str]) -> Self:
+        table = read_table(Path(options["channels"])) if "channels" in options else {}
+        note = "" if "zone" in options else "; times are taken as UTC, as no zone= is given"
+        return cls(zone_of(options), table, note)
+
+
+class Reception:
+    def __init__(
+        self, settings: Settings, key: str, cursors: Mapping[str, str], now_s: float
+    ) -> None:
+        self._key = key
+        self._zone_note = settings.zone_note
+        self._timeline = Timeline(settings.zone, settings.table)
+        places = _read_cursor(cursors.get(key, "{}"))
+        self._senders = {sender: Numbering(now_s, place) for sender, place in places.items()}
+        self._heard_s = dict.fromkeys(["data", A1_ADVICE, ONLY_STATUS, ONLY_NOISE], -math.inf)
+        self._damaged = self._requests = 0
+        self._counts, self._counted_s = "", -math.inf
+        self._state: LinkState | None = None
+
+    def take(self, sender: str, message: Message, now_s: float) -> Iterator[Delivery]:
+        if isinstance(message, Other):  # numbered apart from the data
+            self._heard_s[A1_ADVICE if message is Other.A1 else ONLY_STATUS] = now_s
+        elif isinstance(message, Packet):
+            self._heard_s["data"] = now_s
+            label = max(second.label.local for second in message.seconds)
+            data_time_s = int(label.replace(tzinfo=UTC).timestamp())
+            self._numbering(sender, now_s).note(message, data_time_s, now_s)
+            places = {name: numbering.place for name, numbering in self._senders.items()}
+            yield Delivery(tuple(self._blocks(message)), (self._key, json.dumps(places)))
+
+    def note_damage(self, byte_count: int, now_s: float) -> None:
+        if byte_count:
+            self._damaged += byte_count
+            self._heard_s[ONLY_NOISE] = now_s
+
+    def note_reconnection(self, now_s: float) -> None:
+        self._state = None
+        for numbering in self._senders.values():
+            numbering.start_asking_afresh(now_s)
+
+    def requests(self, now_s: float) -> list[tuple[str, int]]:
+        """The senders to ask now, and for which numbers."""
+        due = [
+            (sender, number)
+            for sender, numbering in self._senders.items()
+            for number in numbering.requests(now_s)
+        ]
+        self._requests += len(due)
+        return due
+
+    def state_changes(self, now_s: float) -> Iterator[LinkState]:
+        if (state := self._current_state(now_s)) != self._state:
+            self._state = state
+            yield state
+
+    def _blocks(self, packet: Packet) -> Iterator[Block]:
+        for second in packet.seconds:
+            yield from self._timeline.blocks(second)
+
+    def _numbering(self, sender: str, now_s: float) -> Numbering:
+        numbering = self._senders.pop(sender, None) or Numbering(now_s)
+        self._senders[sender] = numbering  # the longest silent stays first
+        if len(self._senders) > MAX_SENDERS:
+            del self._senders[next(iter(self._senders))]
+        return numbering
+
+    def _current_state(self, now_s: float) -> LinkState:
+        heard = [what for what, at_s in self._heard_s.items() if now_s - at_s < SILENT_AFTER_S]
+        if "data" not in heard:
+            return LinkState(False, heard[0] if heard else "waiting for data from the logger")
+        if now_s >= self._counted_s + _COUNTS_EVERY_S and (self._requests or self._damaged):
+            self._counts = f"; {self._requests} resend requests, {self._damaged} bytes rejected"
+            self._counted_s = now_s
+        advice = f"; {A1_ADVICE}" if A1_ADVICE in heard else ""
+        return LinkState(True, f"receiving WIN{self._zone_note}{self._counts}{advice}")
+
+
+def _read_cursor(text: str) -> dict[str, tuple[int, int]]:
+    try:
+        return {
+            sender: (int(number) % NUMBERS, int(time_s))
+            for sender, (number, time_s) in json.loads(text).items()
+        }
+    except (ValueError, TypeError, AttributeError):
+        return {}  # as on first contact

@@ -1,0 +1,62 @@
+"""`win+serial://`: the asynchronous WIN of Hakusan's DATAMARK loggers."""
+
+import threading
+import time
+from collections.abc import Generator, Iterator, Mapping
+
+from firmware_bridge.address import SerialAddress, parse_serial_address
+from firmware_bridge.codecs.win.frames import FrameParser, encode_frame
+from firmware_bridge.codecs.win.packets import Message
+from firmware_bridge.links.background import in_background
+from firmware_bridge.links.base import Delivery, LinkState
+from firmware_bridge.links.serial_port import POLL_S, SerialPort
+from firmware_bridge.links.win.reception import READ_AHEAD_PACKETS, Reception, Settings
+from firmware_bridge.win_options import DEFAULT_BAUD, OPTIONS
+
+_SENDER = "logger"
+_QUIET_POLLS_TO_END_FRAME = round(1.5 / POLL_S)
+
+
+class SerialLink:
+    def __init__(self, address: SerialAddress) -> None:
+        self._address = address
+        self._settings = Settings.from_options(address.options)
+
+    def events(
+        self, cursors: Mapping[str, str], stop: threading.Event
+    ) -> Iterator[Delivery | LinkState]:
+        key = f"win+serial://{self._address.path}"
+        reception = Reception(self._settings, key, cursors, time.monotonic())
+        return in_background(
+            lambda ended: self._read(reception, ended), stop, READ_AHEAD_PACKETS, drain=True
+        )
+
+    def _read(
+        self, reception: Reception, stop: threading.Event
+    ) -> Generator[Delivery | LinkState, None, None]:
+        port, parser = SerialPort(self._address), FrameParser()
+        quiet_polls = 0
+        for chunk in port.chunks(stop):
+            now_s, skipped_before = time.monotonic(), parser.skipped_bytes
+            quiet_polls = 0 if chunk else quiet_polls + 1
+            for message in _parse(parser, chunk, quiet_polls):
+                yield from reception.take(_SENDER, message, now_s)
+            reception.note_damage(parser.skipped_bytes - skipped_before, now_s)
+            if isinstance(chunk, LinkState):
+                reception.note_reconnection(now_s)
+                if not chunk.connected:
+                    yield chunk
+                continue
+            for _, number in reception.requests(now_s):
+                port.write(encode_frame(bytes([number]), ascii_length=parser.ascii_length))
+            yield from reception.state_changes(now_s)
+
+
+def _parse(parser: FrameParser, chunk: bytes | LinkState, quiet_polls: int) -> list[Message]:
+    if isinstance(chunk, LinkState) or quiet_polls >= _QUIET_POLLS_TO_END_FRAME:
+        return parser.flush()
+    return parser.feed(chunk) if chunk else parser.pause()
+
+
+def open_link(url: str) -> SerialLink:
+    return SerialLink(parse_serial_address(url, default_baud=DEFAULT_BAUD, options=OPTIONS))
