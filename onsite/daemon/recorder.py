@@ -10,6 +10,7 @@ import click
 
 from firmware_bridge.links.base import Delivery, Link
 from firmware_bridge.links.registry import open_link
+from onsite.daemon import notify
 from onsite.daemon.backlog import Backlog
 from onsite.daemon.outage import Outage
 from onsite.daemon.receiver import Receiver
@@ -60,6 +61,7 @@ class Recorder:
         ]
         for receiver in self._receivers:
             receiver.start()
+        notify.ready()
         try:
             have_ended = False
             while not (have_ended and self._backlog.is_empty()):
@@ -87,6 +89,7 @@ class Recorder:
     def _store(self, deliveries: list[Delivery]) -> None:
         """Commit, however long it takes. Meanwhile the backlog fills, and then the sources wait."""
         while True:
+            notify.alive()  # waiting for room is no hang, and a restart would lose what is held
             try:
                 self._commit(deliveries)
                 break

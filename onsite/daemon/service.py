@@ -14,6 +14,7 @@ from onsite.daemon.config import check_sources, read_logger_config
 from onsite.daemon.prepare import prepare
 from onsite.daemon.supervisor import process_commands
 from onsite.errors import OnsiteError
+from onsite.survey.lock import sole_supervisor
 from onsite.survey.store import Survey
 
 
@@ -26,7 +27,8 @@ def main(process: str, config_path: Path) -> None:
         db, config = read_logger_config(config_path)
         if process == "recorder":
             check_sources(config)
-            click.echo(prepare(db, config), err=True)
+            with sole_supervisor(db):  # or a second recorder would change the site of the first
+                click.echo(prepare(db, config), err=True)
         elif process == "analyst":
             # Only the recorder opens a site: a restart of another must not redirect its samples.
             prepare(db, replace(config, site=None, layout=None))
