@@ -15,6 +15,16 @@ from onsite.exchange.text import shown
 
 Command = Callable[..., None]
 
+logger_config_option = click.option(
+    "--config",
+    "config_path",
+    metavar="TOML",
+    type=click.Path(path_type=Path),
+    default="/etc/onsite/logger.toml",
+    show_default=True,
+    help="The logger's configuration.",
+)
+
 
 def settings_options(command: Command) -> Command:
     """Adds `--set` and `--config`. The command takes `settings: Settings` in their place."""

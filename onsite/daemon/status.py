@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from dataclasses import asdict
 from typing import Any
 
 from firmware_bridge.block import Clock
@@ -14,6 +15,7 @@ PROCESS_DOWN_AFTER_S = {"recorder": 10.0, "analyst": 30.0}
 SENSOR_SILENT_AFTER_S = 15.0
 # A slow channel is quiet while it fills a record, and a 512-byte one holds up to 721 samples.
 SENSOR_SILENT_AFTER_SAMPLES = 1000
+GPS_SILENT_AFTER_S = 30.0
 
 Json = dict[str, Any]
 
@@ -22,8 +24,10 @@ def logger_status(survey: Survey) -> Json:
     health = survey.health.snapshot()
     site = survey.sites.current()
     layout = survey.sites.recordings(site)[-1].layout if site else Layout(())
+    result = survey.results.load(site) if site else None
     return {
         "recording": site.name if site else None,
+        "verdict": result.document["verdict"] if result else None,
         "processes": {
             name: _process(health.processes.get(name), limit_s)
             for name, limit_s in PROCESS_DOWN_AFTER_S.items()
@@ -33,7 +37,30 @@ def logger_status(survey: Survey) -> Json:
             for source in health.sources
         ],
         "sensors": _sensors(layout, health.channels),
+        "disk": asdict(survey.disk()),
     }
+
+
+def describe_disk(disk: Json) -> str:
+    if disk["is_full"]:
+        return "The disk is full."
+    hours = "" if disk["hours_left"] is None else f", for {disk['hours_left']:.0f} hours"
+    return f"{disk['free_bytes'] / 1e9:.1f} GB free{hours}"
+
+
+def describe_gps(gps: Json | None) -> str:
+    if gps is None or gps["age_s"] is None:
+        return "no report"
+    if gps["age_s"] > GPS_SILENT_AFTER_S:
+        return f"silent for {gps['age_s']:.0f} s"
+    if not gps["has_fix"]:
+        return f"no fix {gps['detail']}".strip()
+    satellites = f", {gps['satellites']} satellites" if gps["satellites"] else ""
+    return f"{gps['latitude_deg']:.5f}, {gps['longitude_deg']:.5f}{satellites}"
+
+
+def describe_clock(clock: Json) -> str:
+    return f"{clock['lock']}, {clock['steps']} steps"
 
 
 def _process(beat: Beat | None, limit_s: float) -> Json:

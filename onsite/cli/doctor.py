@@ -1,0 +1,28 @@
+"""`onsite doctor`: what stands between this logger and a good recording."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from onsite.cli.options import logger_config_option
+
+
+@click.command("doctor")
+@logger_config_option
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+def command(config_path: Path, as_json: bool) -> None:
+    """Check ports, permissions, disk, GPS and clocks. Safe while recording."""
+    from onsite.daemon.doctor.examine import examine
+
+    findings = list(examine(config_path))
+    is_ok = all(finding.level != "fail" for finding in findings)
+    if as_json:
+        click.echo(json.dumps({"ok": is_ok, "findings": [*map(asdict, findings)]}))
+    else:
+        for finding in findings:
+            click.echo(f"{finding.level.upper():<5} {finding.check:<12} {finding.message}")
+            if finding.cure:
+                click.echo(f"{'':<19}{finding.cure}")
+    click.get_current_context().exit(0 if is_ok else 1)
