@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 CHECK_EVERY_S = 2.0
 RETRY_AFTER_S = 30.0
+CLASH_WITHIN_MS = 1500
 GOODBYE_WITHIN_S = 3.0
 SERVICE = "_http._tcp.local."
 
@@ -44,7 +45,7 @@ def _keep_trying(name: str, bound: str, port: int, stop: threading.Event) -> Non
 
 
 def _announce_until_change(name: str, bound: str, port: int, stop: threading.Event) -> None:
-    from zeroconf import NonUniqueNameException, ServiceInfo, Zeroconf
+    from zeroconf import AddressResolverIPv4, DNSQuestionType, ServiceInfo, Zeroconf
 
     if not (addresses := _served(bound)):
         stop.wait(CHECK_EVERY_S)
@@ -58,11 +59,12 @@ def _announce_until_change(name: str, bound: str, port: int, stop: threading.Eve
         parsed_addresses=addresses,
     )
     with Zeroconf(interfaces=addresses) as mdns:
-        try:
-            mdns.register_service(page)
-        except NonUniqueNameException as error:
-            # Sharing the name would show one logger's result as the other's.
-            raise OSError("another logger has that name; change announce in logger.toml") from error
+        # Sharing the name would show one logger's result as the other's.
+        holder = AddressResolverIPv4(f"{name}.local.")
+        holder.request(mdns, CLASH_WITHIN_MS, DNSQuestionType.QM)
+        if others := sorted(set(holder.parsed_addresses()) - set(addresses)):
+            raise OSError(f"{others[0]} has that name; change announce in logger.toml")
+        mdns.register_service(page, allow_name_change=True)
         while not stop.wait(CHECK_EVERY_S) and _served(bound) == addresses:
             pass
 

@@ -43,7 +43,7 @@ class Config:
 
 def read_config(path: Path) -> Config:
     try:
-        table = tomllib.loads(read_text(path, MAX_CONFIG_BYTES))
+        table = tomllib.loads(_unicode_text(path))
     except (ValueError, RecursionError) as error:
         raise InputError(
             f'{path} is not valid TOML: {error}. Write lines such as site = "A1", with text in'
@@ -104,6 +104,18 @@ def stored_settings(values: Mapping[str, Any]) -> Settings:
         raise InputError(
             f"The survey's settings cannot be used: {error} Store others with `onsite run --set`."
         ) from error
+
+
+def _unicode_text(path: Path) -> str:
+    """A code page could only be guessed, and a wrong guess would start a site of another name."""
+    text, data = read_text(path, MAX_CONFIG_BYTES), path.read_bytes()
+    if not text.isascii() and b"\0" not in data:  # UTF-16 has zero bytes, and is no guess
+        try:
+            data.decode()
+        except UnicodeDecodeError as error:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(f"{path}: line {line} is not UTF-8. Save it as UTF-8.") from error
+    return text
 
 
 def _check_known(name: str, known: Collection[str], kind: str) -> None:

@@ -11,6 +11,7 @@ from firmware_bridge.block import Clock
 from onsite.cli.main import main
 from onsite.daemon.config import read_config
 from onsite.daemon.doctor import running
+from onsite.errors import InputError
 from onsite.survey.store import Survey
 from tests.support import staged
 from tests.support.processes import free_port
@@ -53,6 +54,18 @@ def test_a_bad_configuration_is_explained(config, lines, message):
 def test_announce(config, text, name):
     config.write_text(f"announce = {text}")
     assert read_config(config).announce == name
+
+
+def test_a_code_page_is_not_guessed(config):
+    config.write_bytes('db = "s.db"\nsite = "北京"'.encode("gbk"))
+    with pytest.raises(InputError, match="line 2 is not UTF-8"):
+        read_config(config)
+
+
+def test_a_channel_table_is_found_beside_the_file(config):
+    config.write_text('sources = "win+udp://127.0.0.1:7000?zone=UTC&channels=absent.ch"')
+    with pytest.raises(InputError, match=str(config.parent / "absent.ch")):
+        read_config(config)
 
 
 def test_every_example_in_the_shipped_file_is_valid(config):

@@ -17,7 +17,7 @@ UNSHARE = ["unshare", "--map-root-user", "--net"]
 
 
 def test_names_and_servers_on_a_network_that_comes_up_late(tmp_path):
-    probe = [*UNSHARE, "ip", "link", "add", "a", "type", "veth", "peer", "name", "b"]
+    probe = [*UNSHARE, "ip", "link", "add", "v0", "type", "veth", "peer", "name", "v1"]
     if not shutil.which("unshare") or subprocess.run(probe, capture_output=True).returncode:
         pytest.skip("mDNS is tested only in a network namespace, and none can be made here")
     command = [*UNSHARE, sys.executable, "-m", "tests.support.mdns_trial", tmp_path / "survey.db"]
@@ -29,7 +29,7 @@ def test_names_and_servers_on_a_network_that_comes_up_late(tmp_path):
     assert seen["private"] == []
     assert seen["second_serves"]
     assert seen["found"]["seedlink"] == [
-        {"name": "Digitiser 7", "url": "seedlink://10.42.0.1:18001"}
+        {"name": "Digitiser 7", "url": "seedlink://10.42.0.9:18001"}
     ]
 
 

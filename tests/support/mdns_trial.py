@@ -45,13 +45,19 @@ def trial(db):
         with Zeroconf(interfaces=[ADDRESS]) as mdns:
             name = f"Digitiser 7.{SEEDLINK_SERVICE}"
             mdns.register_service(
-                ServiceInfo(SEEDLINK_SERVICE, name, 18001, parsed_addresses=[ADDRESS])
+                ServiceInfo(
+                    SEEDLINK_SERVICE,
+                    name,
+                    18001,
+                    server="taken.local.",
+                    parsed_addresses=["10.42.0.9"],
+                )
             )
             seen["page"] = wait_until(lambda: resolve(mdns, "onsite.local.", 500), 30)
-            with page("0.0.0.0", 8082, "onsite") as second:
+            with page("0.0.0.0", 8082, "taken") as second:
                 seen["found"] = json.loads(run_onsite("discover", "--json", "--wait-s", 1.5).stdout)
                 seen["private"] = resolve(mdns, "private.local.", 500)
-                second.wait_for_output("another logger has that name", 20)
+                second.wait_for_output("10.42.0.9 has that name", 20)
                 seen["second_serves"] = page_address.answers("127.0.0.1", 8082)
     return seen
 
