@@ -41,7 +41,9 @@ def run(tmp_path, started):
 
 def test_paths_are_relative_to_the_file_and_flags_win(tmp_path, run, started):
     assert "site 'B'" in run("--site", "B", "--source", "seedlink://127.0.0.1:2")
-    assert started[0][:3] == (tmp_path / "survey.db", ("seedlink://127.0.0.1:2",), "127.0.0.1")
+    db, config = started[0]
+    assert db == tmp_path / "survey.db"
+    assert (config.sources, config.host) == (("seedlink://127.0.0.1:2",), "127.0.0.1")
 
 
 def test_the_analyst_follows_stored_settings_and_a_restart_keeps_them(tmp_path, run):
