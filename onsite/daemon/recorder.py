@@ -9,9 +9,11 @@ from pathlib import Path
 import click
 
 from firmware_bridge.links.base import Delivery, Link
+from firmware_bridge.links.gps import GpsLink, open_gps
 from firmware_bridge.links.registry import open_link
 from onsite.daemon import notify
 from onsite.daemon.backlog import Backlog
+from onsite.daemon.gps_watch import GpsWatch
 from onsite.daemon.outage import Outage
 from onsite.daemon.receiver import Receiver
 from onsite.daemon.signals import stop_requests
@@ -40,6 +42,7 @@ class Recorder:
         links: Mapping[str, Link],
         should_stop: Callable[[], bool],
         call_for_help: Callable[[str], None] = lambda _: None,
+        gps: GpsLink | None = None,
     ) -> None:
         self._survey = survey
         self._links = links
@@ -48,6 +51,7 @@ class Recorder:
         self._stop_links = threading.Event()
         self._backlog = Backlog(links)
         self._outage = Outage(survey, call_for_help)
+        self._gps = GpsWatch(gps, self._stop_links) if gps else None
         self._receivers: list[Receiver] = []
         self._stored_sources: list[SourceHealth] | None = None
         self._warning = ""
@@ -61,6 +65,8 @@ class Recorder:
         ]
         for receiver in self._receivers:
             receiver.start()
+        if self._gps:
+            self._gps.start()
         notify.ready()
         try:
             have_ended = False
@@ -110,6 +116,8 @@ class Recorder:
         with self._survey.transaction():
             self._outage.mark()
             self._survey.blocks.append(blocks, cursors)
+            if self._gps and self._gps.report:
+                self._survey.gps.store(self._gps.report)
             if sources != self._stored_sources:
                 self._survey.health.set_sources(sources)
             is_early = self._survey.sites.is_getting_only_early_samples()
@@ -123,15 +131,19 @@ class Recorder:
 @click.command()
 @click.option("--db", required=True, type=click.Path(path_type=Path))
 @click.option("--source", "sources", required=True, multiple=True, metavar="URL")
+@click.option("--gps", "gps_url", metavar="URL")
 @click.argument("more_sources", nargs=-1, metavar="[URL]...")
-def main(db: Path, sources: tuple[str, ...], more_sources: tuple[str, ...]) -> None:
+def main(
+    db: Path, sources: tuple[str, ...], gps_url: str | None, more_sources: tuple[str, ...]
+) -> None:
     """Record the sources into a survey until SIGTERM."""
     logging.basicConfig(level=logging.INFO, format="recorder: %(message)s")
     try:
         with stop_requests() as should_stop:
             links = {url: open_link(url) for url in sources + more_sources}
+            gps = open_gps(gps_url) if gps_url else None
             with sole_recorder(db) as call_for_help, Survey.open(db, create=True) as survey:
-                Recorder(survey, links, should_stop, call_for_help).run()
+                Recorder(survey, links, should_stop, call_for_help, gps).run()
     except OnsiteError as error:
         raise click.ClickException(str(error)) from error
 

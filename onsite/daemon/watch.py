@@ -7,6 +7,7 @@ from onsite.array.recording import RecordingAnalysis
 from onsite.array.results import RecordingResult
 from onsite.array.settings import Settings
 from onsite.array.site import SiteResult, site_result
+from onsite.survey.eras import YEAR_NS
 from onsite.survey.sites import Recording
 from onsite.survey.spans import LATEST_NS
 from onsite.survey.store import Survey
@@ -17,19 +18,21 @@ HEADERS_AT_ONCE = 5000
 class RecordingWatch:
     def __init__(self, survey: Survey, recording: Recording, settings: Settings) -> None:
         self._survey = survey
+        end_ns = recording.end_ns
+        if end_ns is None and recording.start_ns is not None:
+            end_ns = min(recording.start_ns + YEAR_NS, LATEST_NS)  # keeps stray dates out
         self._analysis = RecordingAnalysis(
             recording.layout,
             settings,
             survey.blocks.read,
             recording.start_ns,
-            recording.end_ns,
+            end_ns,
             corrections=recording.corrections,
         )
         self._result: RecordingResult | None = None
         self._started = recording.start_ns is not None
         self._seen_id = survey.blocks.last_id()
-        if recording.start_ns is not None:
-            end_ns = LATEST_NS if recording.end_ns is None else recording.end_ns
+        if recording.start_ns is not None and end_ns is not None:
             for headers in survey.blocks.headers_in(recording.start_ns, end_ns, HEADERS_AT_ONCE):
                 self._analysis.add(headers)
 

@@ -12,7 +12,7 @@ from typing import Any
 from firmware_bridge.block import NS_PER_S, Block, Channel, Clock
 from onsite.errors import InputError, SurveyError
 from onsite.survey import channels as channel_table
-from onsite.survey import packing, sites, spans
+from onsite.survey import packing, sites, spans, stretches
 from onsite.survey.connection import Connection
 
 _ROWS_PER_QUERY = 128
@@ -50,6 +50,8 @@ class Blocks:
                 for block, (encoding, samples) in zip(filled, packed, strict=True)
                 if self._insert(channel_ids[block.channel], block, encoding, samples)
             ]
+            for channel, own in _by_channel(new).items():
+                stretches.add(self._connection, channel_ids[channel], own)
             sites.extend_open_recording(self._connection, new)
             for cursor in dict(cursors).items():
                 self._connection.rows("REPLACE INTO cursors (key, value) VALUES (?, ?)", cursor)
@@ -138,11 +140,8 @@ class Blocks:
         return block
 
     def _summarise(self, blocks: Sequence[Block]) -> dict[Channel, int]:
-        by_channel: dict[Channel, list[Block]] = defaultdict(list)
-        for block in blocks:
-            by_channel[block.channel].append(block)
         channel_ids = {}
-        for channel, own in by_channel.items():
+        for channel, own in _by_channel(blocks).items():
             channel_ids[channel] = channel_table.note_arrival(self._connection, own)
             covered = [(int(block.start_ns), int(block.end_ns)) for block in own]
             half_sample_ns = round(NS_PER_S / max(block.rate_hz for block in own) / 2)
@@ -179,6 +178,13 @@ def check_storable(block: Block) -> None:
     else:
         return
     raise InputError(f"A block of {block.channel} has {fault}. Check the instrument or file.")
+
+
+def _by_channel(blocks: Iterable[Block]) -> dict[Channel, list[Block]]:
+    by_channel: dict[Channel, list[Block]] = defaultdict(list)
+    for block in blocks:
+        by_channel[block.channel].append(block)
+    return by_channel
 
 
 def _end_ns(start_ns: int, rate_hz: float, count: int) -> int:

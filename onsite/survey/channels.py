@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from firmware_bridge.block import Block, Channel
-from onsite.survey import uptime
+from onsite.survey import eras, uptime
 from onsite.survey.connection import Connection
 
 _COLUMNS = "id, start_ns, end_ns, longest_block_ns"
+# A late block says nothing of the present, unless what it is later than is a stray date.
+_IS_NEWS = f"excluded.end_ns >= end_ns OR end_ns - excluded.end_ns > {24 * eras.HOUR_NS}"
 
 
 @dataclass(frozen=True)
@@ -38,15 +40,15 @@ def note_arrival(connection: Connection, blocks: Sequence[Block]) -> int:
     longest_ns = max(block.end_ns - block.start_ns for block in blocks)
     summary = (int(start_ns), int(latest.end_ns), int(longest_ns), float(latest.rate_hz))
     channel_id: int = connection.value(
-        """INSERT INTO channels (network, station, location, code, start_ns, end_ns,
+        f"""INSERT INTO channels (network, station, location, code, start_ns, end_ns,
                                  longest_block_ns, rate_hz, clock, boot_id, uptime_s)
            VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
            ON CONFLICT (network, station, location, code) DO UPDATE SET
                start_ns = min(start_ns, excluded.start_ns),
                end_ns = max(end_ns, excluded.end_ns),
                longest_block_ns = max(longest_block_ns, excluded.longest_block_ns),
-               rate_hz = iif(excluded.end_ns >= end_ns, excluded.rate_hz, rate_hz),
-               clock = iif(excluded.end_ns >= end_ns, excluded.clock, clock),
+               rate_hz = iif({_IS_NEWS}, excluded.rate_hz, rate_hz),
+               clock = iif({_IS_NEWS}, excluded.clock, clock),
                boot_id = excluded.boot_id,
                uptime_s = excluded.uptime_s
            RETURNING id""",

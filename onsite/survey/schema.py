@@ -108,8 +108,49 @@ def create_choices(db: "Database") -> None:
     """)
 
 
+def create_time_and_place(db: "Database") -> None:
+    db.executescript("""
+        CREATE TABLE stretches (
+            id INTEGER PRIMARY KEY,
+            channel_id INTEGER NOT NULL REFERENCES channels,
+            start_ns INTEGER NOT NULL,
+            end_ns INTEGER NOT NULL,
+            rate_hz REAL NOT NULL,
+            clock INTEGER NOT NULL,
+            slip_ns INTEGER NOT NULL
+        );
+        CREATE INDEX stretches_by_end ON stretches (channel_id, end_ns);
+        CREATE TABLE gps (id INTEGER PRIMARY KEY, report TEXT NOT NULL);
+        CREATE TABLE fixes (
+            site_id INTEGER NOT NULL REFERENCES sites,
+            slot INTEGER NOT NULL,
+            latitude_deg REAL NOT NULL,
+            longitude_deg REAL NOT NULL,
+            altitude_m REAL,
+            PRIMARY KEY (site_id, slot)
+        ) WITHOUT ROWID;
+        CREATE TABLE positions (
+            site_id INTEGER PRIMARY KEY REFERENCES sites,
+            latitude_deg REAL NOT NULL,
+            longitude_deg REAL NOT NULL,
+            altitude_m REAL,
+            source TEXT NOT NULL
+        );
+        ALTER TABLE recordings ADD COLUMN eras TEXT NOT NULL DEFAULT '[]';
+        UPDATE recordings SET eras = json_array(json_array(start_ns, end_ns, end_ns - start_ns))
+            WHERE is_open AND start_ns IS NOT NULL;
+    """)
+
+
 # A file's version (`PRAGMA user_version`) is the number of steps that it has been through.
-MIGRATIONS = [create_samples, create_sites, create_health, add_result_basis, create_choices]
+MIGRATIONS = [
+    create_samples,
+    create_sites,
+    create_health,
+    add_result_basis,
+    create_choices,
+    create_time_and_place,
+]
 
 
 def migrate(connection: sqlite3.Connection) -> None:

@@ -4,16 +4,19 @@ import json
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from functools import lru_cache
 from typing import Any
 
-from firmware_bridge.block import NS_PER_S, Block
+from firmware_bridge.block import NS_PER_S, Block, Channel
 from onsite.array.corrections import Correction
 from onsite.array.layout import Layout, Sensor
 from onsite.array.spans import Span, common, total_ns
 from onsite.errors import InputError
-from onsite.survey import channels, spans
+from onsite.survey import channels, eras, positions, spans
 from onsite.survey.choices import Choices
 from onsite.survey.connection import Connection
+from onsite.survey.eras import Era
+from onsite.survey.positions import Position
 
 MAX_NAME_CHARACTERS = 100
 
@@ -57,6 +60,14 @@ class Sites:
     def recordings(self, site: Site) -> list[Recording]:
         rows = self._connection.rows(f"{_RECORDINGS} WHERE site_id = ? ORDER BY id", (site.id,))
         return [_recording(*row) for row in rows]
+
+    def position(self, site: Site) -> Position | None:
+        """The one that was set, or else the mean of the fixes taken while it was recorded."""
+        return positions.of_site(self._connection, site.id)
+
+    def set_position(self, site: Site, position: Position | None) -> None:
+        """No fix overrides it. None goes back to the fixes."""
+        positions.give(self._connection, site.id, position)
 
     def seconds(self, site: Site) -> float:
         """Time for which every sensor has vertical samples, summed over the site's recordings."""
@@ -128,15 +139,26 @@ class Sites:
         )
 
     def _in_use_until_ns(self, layout: Layout) -> int | None:
-        """The end of all that these sensors have recorded so far, wherever they stood."""
+        """The end of all that these sensors have recorded so far, stray dates aside."""
         stored = channels.every(self._connection)
         own = [channel for channel in stored if layout.station_of(channel)]
-        ends_ns = [stored[channel].end_ns for channel in own]
+        if not own:
+            return None
+        covered = (
+            Era(start_ns, end_ns, end_ns - start_ns)
+            for each in map(stored.__getitem__, own)
+            for start_ns, end_ns in spans.stored(
+                self._connection, each.id, each.start_ns, each.end_ns
+            )
+        )
+        until_ns = eras.credible_span(eras.merged(covered))[1]
         for row in self._connection.rows(f"{_RECORDINGS} WHERE end_ns IS NOT NULL"):
             earlier = _recording(*row)
-            if earlier.end_ns is not None and any(map(earlier.layout.station_of, own)):
-                ends_ns.append(earlier.end_ns)
-        return max(ends_ns, default=None)
+            start_ns, end_ns = earlier.start_ns or 0, earlier.end_ns or 0
+            is_scrap = end_ns - start_ns < eras.SUBSTANTIAL_NS and end_ns > until_ns + eras.HOUR_NS
+            if not is_scrap and any(map(earlier.layout.station_of, own)):
+                until_ns = max(until_ns, end_ns)
+        return until_ns
 
     def _covered(self, recording: Recording) -> list[list[Span]]:
         """For each sensor, the spans of its vertical samples within the recording."""
@@ -154,22 +176,38 @@ class Sites:
 
 def extend_open_recording(connection: Connection, blocks: Sequence[Block]) -> None:
     """Widen the open recording to take in new blocks, but never back into an earlier one."""
-    rows = connection.rows("SELECT not_before_ns, start_ns, end_ns FROM recordings WHERE is_open")
+    rows = connection.rows("SELECT not_before_ns, layout, eras FROM recordings WHERE is_open")
     if not rows or not blocks:
         return
-    [(not_before_ns, start_ns, end_ns)] = rows
+    [(not_before_ns, sensors, known)] = rows
     floor_ns = spans.EARLIEST_NS if not_before_ns is None else not_before_ns
-    taken = [(max(b.start_ns, floor_ns), b.end_ns) for b in blocks if b.end_ns > floor_ns]
+    taken = [
+        Era(int(max(b.start_ns, floor_ns)), int(b.end_ns), _vote_ns(sensors, b))
+        for b in blocks
+        if b.end_ns > floor_ns
+    ]
     if not taken:
         connection.rows("UPDATE recordings SET has_early_samples = 1 WHERE is_open")
         return
-    if start_ns is not None:
-        taken.append((start_ns, end_ns))
-    starts_ns, ends_ns = zip(*taken, strict=True)
+    heard = eras.merged([*taken, *(Era(*era) for era in json.loads(known))])[: eras.MAX_ERAS]
     connection.rows(
-        "UPDATE recordings SET start_ns = ?, end_ns = ? WHERE is_open",
-        (int(min(starts_ns)), int(max(ends_ns))),
+        "UPDATE recordings SET start_ns = ?, end_ns = ?, eras = ? WHERE is_open",
+        (*eras.credible_span(heard), json.dumps(heard)),
     )
+
+
+def _vote_ns(sensors: str, block: Block) -> int:
+    """Only the layout's sensors have a say in when the recording took place."""
+    return int(block.end_ns - block.start_ns) if _is_in_layout(sensors, block.channel) else 0
+
+
+@lru_cache(maxsize=1024)
+def _is_in_layout(sensors: str, channel: Channel) -> bool:
+    return _layout(sensors).station_of(channel) is not None
+
+
+def _layout(sensors: str) -> Layout:
+    return Layout(tuple(Sensor(**sensor) for sensor in json.loads(sensors)))
 
 
 def check_name(name: str) -> None:
@@ -192,7 +230,7 @@ def _is_valid_name(name: str) -> bool:
 def _recording(
     row_id: int, site_id: int, sensors: str, is_open: int, start_ns: Any, end_ns: Any, snapshot: str
 ) -> Recording:
-    layout = Layout(tuple(Sensor(**sensor) for sensor in json.loads(sensors)))
+    layout = _layout(sensors)
     corrections = tuple(Correction(**each) for each in json.loads(snapshot))
     # One that was closed before any sample came has no end of its own, yet must not look open.
     return Recording(

@@ -6,8 +6,10 @@ from typing import Self
 
 from onsite.survey.blocks import Blocks
 from onsite.survey.choices import Choices
+from onsite.survey.clocks import Clocks
 from onsite.survey.connection import Connection, connect
 from onsite.survey.disk import Disk, disk_at, growth_bytes_per_s
+from onsite.survey.gps import Gps
 from onsite.survey.health import HealthBoard
 from onsite.survey.results import Results
 from onsite.survey.sites import Sites
@@ -22,6 +24,8 @@ class Survey:
         self.sites = Sites(connection)
         self.choices = Choices(connection)
         self.results = Results(connection)
+        self.clocks = Clocks(connection)
+        self.gps = Gps(connection)
         self.health = HealthBoard(connection)
 
     @classmethod

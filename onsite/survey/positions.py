@@ -1,0 +1,77 @@
+"""Where a site is: as typed, or else from its GPS fixes. The analysis never reads this."""
+
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
+from statistics import fmean
+from typing import Literal
+
+from firmware_bridge.block import NS_PER_S
+from firmware_bridge.fix import Fix
+from onsite.errors import InputError
+from onsite.survey.connection import Connection
+
+FIX_EVERY_NS = 5 * NS_PER_S
+FIXES_PER_SITE = 720
+
+
+@dataclass(frozen=True)
+class Position:
+    latitude_deg: float
+    longitude_deg: float
+    altitude_m: float | None = None
+    source: Literal["gps", "typed"] = "typed"
+
+
+def of_site(connection: Connection, site_id: int) -> Position | None:
+    columns = "latitude_deg, longitude_deg, altitude_m"
+    given = connection.rows(
+        f"SELECT {columns}, source FROM positions WHERE site_id = ?", (site_id,)
+    )
+    if given:
+        return Position(*given[0])
+    fixes = connection.rows(f"SELECT {columns} FROM fixes WHERE site_id = ?", (site_id,))
+    if not fixes:
+        return None
+    latitudes_deg, longitudes_deg, altitudes_m = zip(*fixes, strict=True)
+    known_m = [altitude_m for altitude_m in altitudes_m if altitude_m is not None]
+    altitude_m = _middle_mean(known_m) if known_m else None
+    return Position(_middle_mean(latitudes_deg), _mean_longitude(longitudes_deg), altitude_m, "gps")
+
+
+def give(connection: Connection, site_id: int, position: Position | None) -> None:
+    if position is None:
+        connection.rows("DELETE FROM positions WHERE site_id = ?", (site_id,))
+        return
+    is_on_earth = abs(position.latitude_deg) <= 90 and abs(position.longitude_deg) <= 180
+    if not (is_on_earth and abs(position.altitude_m or 0) <= 10_000):
+        raise InputError(
+            "That position is not on Earth. Give a latitude within ±90°, a longitude within ±180°"
+            " and an altitude within ±10000 m."
+        )
+    connection.rows("REPLACE INTO positions VALUES (?, ?, ?, ?, ?)", (site_id, *astuple(position)))
+
+
+def add_fix(connection: Connection, fix: Fix) -> None:
+    """Count a fix for the site being recorded, if there is one."""
+    slot = (fix.time_ns or 0) // FIX_EVERY_NS
+    connection.rows(
+        """INSERT OR IGNORE INTO fixes SELECT site_id, ?, ?, ?, ? FROM recordings AS r
+           WHERE is_open AND (SELECT count(*) FROM fixes WHERE site_id = r.site_id) < ?""",
+        (slot, fix.latitude_deg, fix.longitude_deg, fix.altitude_m, FIXES_PER_SITE),
+    )
+
+
+def _middle_mean(values: Sequence[float]) -> float:
+    """The mean of the middle third, which reflections and a walk to the car do not move."""
+    dropped = len(values) // 3
+    return fmean(sorted(values)[dropped : len(values) - dropped])
+
+
+def _mean_longitude(longitudes_deg: Sequence[float]) -> float:
+    # Measured from one of them, so that a site on the 180th meridian stays there.
+    from_deg = sorted(longitudes_deg)[len(longitudes_deg) // 2]
+    return _wrapped(from_deg + _middle_mean([_wrapped(each - from_deg) for each in longitudes_deg]))
+
+
+def _wrapped(angle_deg: float) -> float:
+    return (angle_deg + 180) % 360 - 180
