@@ -27,7 +27,7 @@ def logger_status(survey: Survey) -> Json:
     result = survey.results.load(site) if site else None
     return {
         "recording": site.name if site else None,
-        "verdict": result.document["verdict"] if result else None,
+        "verdict": result.document.get("verdict") if result else None,
         "processes": {
             name: _process(health.processes.get(name), limit_s)
             for name, limit_s in PROCESS_DOWN_AFTER_S.items()
@@ -37,6 +37,8 @@ def logger_status(survey: Survey) -> Json:
             for source in health.sources
         ],
         "sensors": _sensors(layout, health.channels),
+        "clocks": _clocks(survey, health.channels),
+        "gps": _gps(survey),
         "disk": asdict(survey.disk()),
     }
 
@@ -60,7 +62,28 @@ def describe_gps(gps: Json | None) -> str:
 
 
 def describe_clock(clock: Json) -> str:
-    return f"{clock['lock']}, {clock['steps']} steps"
+    lock = "doubtful: its date is far from the site's" if clock["is_astray"] else clock["lock"]
+    drift = "" if clock["drift_ppm"] is None else f", drift {clock['drift_ppm']:+.1f} ppm"
+    return f"{lock}, {clock['steps']} steps{drift}"
+
+
+def _clocks(survey: Survey, channels: list[ChannelHealth]) -> list[Json]:
+    """Only of channels that are sending: the last word of a silent one is no longer true."""
+    sending = {health.channel for health in channels if _is_sending(health)}
+    return [
+        asdict(clock) | {"channel": str(clock.channel)}
+        for clock in survey.clocks.summary()
+        if clock.channel in sending
+    ]
+
+
+def _gps(survey: Survey) -> Json | None:
+    gps = survey.gps.latest()
+    return None if gps is None else asdict(gps) | {"age_s": json_age(gps.age_s)}
+
+
+def _is_sending(health: ChannelHealth) -> bool:
+    return health.age_s <= max(SENSOR_SILENT_AFTER_S, SENSOR_SILENT_AFTER_SAMPLES / health.rate_hz)
 
 
 def _process(beat: Beat | None, limit_s: float) -> Json:
@@ -85,10 +108,9 @@ def _sensor(station: str, channels: list[ChannelHealth], *, in_layout: bool) -> 
     if not channels:
         return {**sensor, "state": "never_seen", "age_s": None, "clock": None}
     latest = min(channels, key=lambda health: health.age_s)
-    limit_s = max(SENSOR_SILENT_AFTER_S, SENSOR_SILENT_AFTER_SAMPLES / latest.rate_hz)
     return {
         **sensor,
-        "state": "alive" if latest.age_s <= limit_s else "silent",
+        "state": "alive" if _is_sending(latest) else "silent",
         "age_s": json_age(latest.age_s),
         "clock": Clock(latest.clock).name.lower(),
     }
