@@ -45,7 +45,12 @@ def _keep_trying(name: str, bound: str, port: int, stop: threading.Event) -> Non
 
 
 def _announce_until_change(name: str, bound: str, port: int, stop: threading.Event) -> None:
-    from zeroconf import AddressResolverIPv4, DNSQuestionType, ServiceInfo, Zeroconf
+    from zeroconf import (  # type: ignore[attr-defined]  # the resolver is missing from __all__
+        AddressResolverIPv4,
+        DNSQuestionType,
+        ServiceInfo,
+        Zeroconf,
+    )
 
     if not (addresses := _served(bound)):
         stop.wait(CHECK_EVERY_S)

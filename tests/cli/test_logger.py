@@ -43,7 +43,7 @@ def doctor(config, lines):
         ('gps = "/dev/ttyAMA0"', "gps: '/dev/ttyAMA0'"),
         ('announce = "my logger"', "letters, digits and hyphens"),
         ('site = "A"', "site and layout go together"),
-        ('sources = "gcf+serial:///none/a"\ngps = "nmea+serial:///none/a"', "named twice"),
+        ('sources = "win+serial:///none/a?zone=UTC"\ngps = "nmea+serial:///none/a"', "named twice"),
     ],
 )
 def test_a_bad_configuration_is_explained(config, lines, message):
@@ -92,7 +92,8 @@ def test_waiting_bytes_and_datagrams_are_left_alone(config):
     instrument, port = os.openpty()
     tty.setraw(port)
     os.write(instrument, b"samples")
-    assert "source" not in doctor(config, f'sources = "gcf+serial://{os.ttyname(port)}"')
+    line = f'sources = "win+serial://{os.ttyname(port)}?zone=UTC"'
+    assert list(doctor(config, line)) == ["recorder"]
     os.set_blocking(port, False)
     assert os.read(port, 100) == b"samples"
     os.close(port)
@@ -106,7 +107,7 @@ def test_waiting_bytes_and_datagrams_are_left_alone(config):
 
 
 def test_ports_that_are_missing_or_forbidden(config, monkeypatch):
-    line = 'sources = "gcf+serial://{}"'.format
+    line = 'sources = "win+serial://{}?zone=UTC"'.format
     assert "cannot be found" in doctor(config, line(config.parent / "tty"))["source"]
     assert "not a serial port" in doctor(config, line(config))["source"]
     monkeypatch.setattr(os, "access", lambda path, mode: mode == os.F_OK and Path(path).exists())
@@ -119,7 +120,9 @@ def test_a_running_logger_s_troubles_and_status(config):
         staged.record(survey, "[b]A", staged.full_result())
         staged.send(survey, 5000, 5010, clock=Clock.DOUBTFUL)
         staged.beat(survey, ["recorder"])
-    found = doctor(config, 'sources = "gcf+serial:///none/a"\ngps = "nmea+serial:///none/b"')
+    found = doctor(
+        config, 'sources = "win+serial:///none/a?zone=UTC"\ngps = "nmea+serial:///none/b"'
+    )
     failed = {check for check, text in found.items() if text.startswith("fail")}
     assert failed >= {"page", "source", "clock", "gps"}
     status = json.loads(CliRunner().invoke(main, ["status", "--db", str(db), "--json"]).stdout)
