@@ -4,7 +4,7 @@ import argparse
 from dataclasses import dataclass
 
 import numpy as np
-from disba import PhaseDispersion
+from disba import DispersionError, PhaseDispersion
 from numpy.typing import NDArray
 from scipy.interpolate import PchipInterpolator
 
@@ -34,9 +34,11 @@ def random_ground(rng: np.random.Generator) -> Dispersion:
         steps[-1] += 0.4  # the half-space stays the stiffest
     vs_m_s = np.exp(rng.uniform(np.log(80), np.log(270)) + np.cumsum(steps))
     model = (thickness_m, 1290 + 1.11 * vs_m_s, vs_m_s, 1700 + 0.4 * vs_m_s)
-    curve = PhaseDispersion(*(column / 1e3 for column in model), dc=1e-4)(
-        np.geomspace(1 / 55, 2, 150)
-    )
+    solver = PhaseDispersion(*(column / 1e3 for column in model), dc=1e-4)
+    try:
+        curve = solver(np.geomspace(1 / 55, 2, 150))
+    except DispersionError:
+        return random_ground(rng)
     smooth = PchipInterpolator(-np.log(curve.period[::-1]), 1e3 * curve.velocity[::-1])
     return lambda frequency_hz: smooth(np.log(np.clip(frequency_hz, 0.5, 55)))
 
