@@ -9,7 +9,11 @@ from firmware_bridge.block import Block
 from firmware_bridge.emulators.base import Emulator
 from firmware_bridge.errors import LinkError
 
-MODULES = {"seedlink": "firmware_bridge.emulators.seedlink.server"}
+MODULES = {
+    "win+udp": "firmware_bridge.emulators.win.udp",
+    "win+serial": "firmware_bridge.emulators.win.serial_line",
+    "seedlink": "firmware_bridge.emulators.seedlink.server",
+}
 
 
 def open_emulator(

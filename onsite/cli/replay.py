@@ -66,6 +66,8 @@ def command(
         with suppress(KeyboardInterrupt), emulator:
             click.echo(f"Serving {emulator.url} at {speed:g} x real time. Ctrl-C stops it.")
             click.echo(_describe(blocks))
+            for note in getattr(emulator, "notes", ()):
+                click.echo(note)
             while not emulator.finished.is_set():
                 time.sleep(0.1)
             click.echo("Played to the end. The backlog is still being served.")

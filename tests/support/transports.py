@@ -7,6 +7,8 @@ from urllib.request import urlopen
 import numpy as np
 import pytest
 
+from firmware_bridge.emulators.counts import as_counts
+from onsite.exchange.waveforms import read_waveforms
 from tests.support.processes import Background, free_port, run_onsite, wait_until
 from tests.support.surveys import stored_blocks
 
@@ -27,9 +29,6 @@ def check_osk002_over(shared, folder, to, source=None, speed=200):
     Every count must be stored, and the page must give the readings of `onsite analyse`.
     Replay starts first. Returns what it printed.
     """
-    from firmware_bridge.emulators.counts import as_counts
-    from onsite.exchange.waveforms import read_waveforms
-
     field = shared / "field/osk002/1m"
     files, layout = sorted(field.glob("*.acc")), field / "layout.csv"
     db, port = folder / "survey.db", free_port()

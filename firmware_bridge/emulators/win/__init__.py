@@ -1,0 +1,1 @@
+"""A WIN logger, over UDP and over a serial line."""
