@@ -8,6 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from firmware_bridge.block import Clock
+from onsite.array.document import pending_document
 from onsite.cli.main import main
 from onsite.daemon.config import read_config
 from onsite.daemon.doctor import running
@@ -110,14 +111,14 @@ def test_ports_that_are_missing_or_forbidden(config, monkeypatch):
     line = 'sources = "win+serial://{}?zone=UTC"'.format
     assert "cannot be found" in doctor(config, line(config.parent / "tty"))["source"]
     assert "not a serial port" in doctor(config, line(config))["source"]
-    monkeypatch.setattr(os, "access", lambda path, mode: mode == os.F_OK and Path(path).exists())
+    monkeypatch.setattr(os, "access", lambda path, mode: not mode & os.W_OK and Path(path).exists())
     assert {"source", "permissions"} <= doctor(config, line(os.devnull)).keys()
 
 
 def test_a_running_logger_s_troubles_and_status(config):
     db = config.parent / "s.db"
     with Survey.open(db, create=True) as survey:
-        staged.record(survey, "[b]A", staged.full_result())
+        staged.record(survey, "[b]A", pending_document("Keep recording."))
         staged.send(survey, 5000, 5010, clock=Clock.DOUBTFUL)
         staged.beat(survey, ["recorder"])
     found = doctor(
@@ -131,7 +132,7 @@ def test_a_running_logger_s_troubles_and_status(config):
     assert status["verdict"] == route["verdict"] is not None
     assert status["disk"]["free_bytes"] > 0
     text = CliRunner().invoke(main, ["status", "--config", str(config)]).stdout
-    assert all(word in text for word in ("[b]A", "doubtful", "GB free", "Verdict"))
+    assert all(word in text for word in ("[b]A", "doubtful", "GB free", "Keep recording."))
 
 
 @pytest.mark.parametrize(
