@@ -60,7 +60,6 @@ def asked_after(*packets):
         ([(20, 0), (200, 60)], list(range(73, 200))),
         ([(200, 0), (201, 257)], list(range(74, 201))),
     ],
-    ids="wrap gap reordered resent resend-lost late-first first-lost damaged long round".split(),
 )
 def test_what_is_asked_for(packets, asked):
     assert asked_after(*packets) == asked

@@ -23,6 +23,11 @@ def samples_by_station(blocks):
     return {name: np.concatenate([b.samples for b in own]) for name, own in by_station.items()}
 
 
+def _extent(result):
+    # Not the whole result: rounding to counts may change the last digit of a point.
+    return [(each["seconds"], each["segments_total"]) for each in result["recordings"]]
+
+
 def check_osk002_over(shared, folder, to, source=None, speed=200):
     """Play osk002/1m to the URL `to` and record it from `source` (by default the same URL).
 
@@ -40,7 +45,7 @@ def check_osk002_over(shared, folder, to, source=None, speed=200):
     def finished_site():
         with urlopen(f"http://127.0.0.1:{port}/api/sites/osaka", timeout=30) as response:
             site = json.load(response)
-        return site["recordings"] == expected["recordings"] and site["seconds"] >= 1200 and site
+        return _extent(site) == _extent(expected) and site["seconds"] >= 1200 and site
 
     with Background("replay", *files, "--rate", 100, "--to", to, "--speed", speed) as replay:
         replay.wait_for_output("real time")

@@ -41,7 +41,7 @@ def encode_channel(channel_id: int, samples: Counts, code: int | None = None) ->
     count = len(samples)
     if not 1 <= count <= MAX_RATE_HZ:
         raise CodecError(f"WIN holds rates of 1 to {MAX_RATE_HZ} Hz, not {count} Hz")
-    differences = np.diff(samples.astype(np.int64))
+    differences = np.subtract(samples[1:], samples[:-1], dtype=np.int64)
     smallest = _smallest_code(differences)
     code = smallest if code is None else code
     if not smallest <= code <= _ABSOLUTE:
@@ -67,12 +67,12 @@ def _unpack(packed: bytes, code: int) -> NDArray[np.signedinteger]:
     if code == _THREE_BYTES:
         widened = np.zeros((len(packed) // 3, 4), np.uint8)
         widened[:, :3] = np.frombuffer(packed, np.uint8).reshape(-1, 3)
-        return widened.view(">i4").ravel() >> 8
+        return np.frombuffer(widened.tobytes(), ">i4") // 256
     return np.frombuffer(packed, f">i{min(code, 4)}")
 
 
 def _pack(values: NDArray[np.int64], code: int) -> bytes:
     if code == _NIBBLES:
         nibbles = np.pad(values & 0xF, (0, len(values) % 2))
-        return (nibbles[::2] << 4 | nibbles[1::2]).astype(np.uint8).tobytes()
+        return bytes((nibbles[::2] << 4 | nibbles[1::2]).astype(np.uint8))
     return values.astype(">i4").view(np.uint8).reshape(-1, 4)[:, 4 - min(code, 4) :].tobytes()

@@ -22,7 +22,8 @@ class Numbering:
     """It never decides what is kept: 8-bit numbers are too few to tell a repeat by."""
 
     def __init__(self, now_s: float, place: tuple[int, int] | None = None) -> None:
-        self._expected, self._newest_s = place or (None, 0)
+        self._expected: int | None = place[0] if place else None
+        self._newest_s = place[1] if place else 0
         self._wanted: dict[int, _Want] = {}  # oldest first, as the sender forgets them
         self._digests: dict[int, int] = {}
         self._heard_s = now_s
