@@ -17,7 +17,7 @@ def command(port: int) -> None:
     from firmware_bridge.emulators.registry import open_emulator
     from onsite.daemon import page_address, supervisor
     from onsite.daemon.config import Config
-    from onsite.daemon.simulation import BACKLOG_S, LAYOUT, SPEED, simulated_blocks
+    from onsite.daemon.simulation import BACKLOG_S, LAYOUT, SPEED, simulated_blocks, simulated_gps
     from onsite.survey.store import Survey
 
     host = "127.0.0.1"
@@ -26,13 +26,17 @@ def command(port: int) -> None:
     instrument = open_emulator(
         f"seedlink://{host}:0", simulated_blocks(), speed=SPEED, backlog_s=BACKLOG_S
     )
-    with instrument, TemporaryDirectory(prefix="onsite-demo-") as folder:
+    with (
+        instrument,
+        TemporaryDirectory(prefix="onsite-demo-") as folder,
+        simulated_gps(folder) as gps,
+    ):
         db = Path(folder, "survey.db")
         with Survey.open(db, create=True) as survey:
             survey.sites.record(SITE, LAYOUT)
         supervisor.supervise(
             db,
-            Config(sources=(instrument.url,), host=host, port=port),
+            Config(sources=(instrument.url,), gps=gps.url, host=host, port=port),
             simulated=True,
             on_ready=lambda url: click.echo(f"The page is at {url} (Ctrl-C stops)"),
         )

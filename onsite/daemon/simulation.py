@@ -1,10 +1,13 @@
 """The demo's array and its simulated samples."""
 
 import time
+from urllib.parse import quote
 
 import numpy as np
 
 from firmware_bridge.block import NS_PER_S, Block, Channel, Clock
+from firmware_bridge.emulators.nmea import NmeaEmulator, standing_at
+from firmware_bridge.fix import Fix
 from onsite.array.layout import Layout, Sensor
 from onsite.earth.wavefield import Wavefield, graded_dispersion, simulate
 
@@ -21,6 +24,11 @@ RATE_HZ = 100.0
 DURATION_S = 3600.0
 BACKLOG_S = 60.0
 SPEED = 4.0
+
+
+def simulated_gps(folder: str) -> NmeaEmulator:
+    fix = Fix(time.time_ns(), latitude_deg=35.0, longitude_deg=135.0, altitude_m=70.0, satellites=9)
+    return NmeaEmulator(f"nmea+serial://{quote(folder)}/gps", standing_at(fix))
 
 
 def simulated_blocks() -> list[Block]:

@@ -9,7 +9,7 @@ from onsite.survey.connection import Connection
 
 _COLUMNS = "id, start_ns, end_ns, longest_block_ns"
 # A late block says nothing of the present, unless what it is later than is a stray date.
-_IS_NEWS = f"excluded.end_ns >= end_ns OR end_ns - excluded.end_ns > {24 * eras.HOUR_NS}"
+_IS_NEWS = f"excluded.end_ns >= end_ns OR end_ns - excluded.end_ns > {eras.HOUR_NS}"
 
 
 @dataclass(frozen=True)
