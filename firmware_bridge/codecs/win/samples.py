@@ -67,7 +67,7 @@ def _unpack(packed: bytes, code: int) -> NDArray[np.signedinteger]:
     if code == _THREE_BYTES:
         widened = np.zeros((len(packed) // 3, 4), np.uint8)
         widened[:, :3] = np.frombuffer(packed, np.uint8).reshape(-1, 3)
-        return np.frombuffer(widened.tobytes(), ">i4") // 256
+        return np.asarray(widened.view(">i4").ravel() >> 8, np.int32)
     return np.frombuffer(packed, f">i{min(code, 4)}")
 
 
