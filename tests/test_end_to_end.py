@@ -40,7 +40,7 @@ def test_a_replayed_real_recording_shows_the_numbers_of_analyse(shared, tmp_path
             for name, reading in expected["readings"].items():
                 assert live["readings"][name]["value"] == pytest.approx(reading["value"], rel=1e-4)
                 shown = opened.page.locator(f"#{name}")
-                expect(shown).to_contain_text(str(int(reading["value"])))
+                expect(shown).to_contain_text(str(int(round(reading["value"], 1))))
                 wait_until(
                     lambda s=shown, r=reading: abs(float(s.inner_text()) - r["value"]) < 0.06
                 )
