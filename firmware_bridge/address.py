@@ -65,6 +65,14 @@ def parse_serial_address(
     return SerialAddress(path, int(baud), given)
 
 
+def choice(options: Mapping[str, str], name: str, usual: str, other: str) -> bool:
+    """Whether the option has the other of its two values."""
+    value = options.get(name, usual).lower()
+    if value not in {usual, other}:
+        raise LinkError(f"{name}={value!r} is not known. Give {usual} or {other}")
+    return value == other
+
+
 def _parse_options(url: str, query: str, options: Collection[str]) -> dict[str, str]:
     pairs = parse_qsl(query, keep_blank_values=True)
     names = [name for name, _ in pairs]

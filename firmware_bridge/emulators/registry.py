@@ -12,6 +12,8 @@ from firmware_bridge.errors import LinkError
 MODULES = {
     "win+udp": "firmware_bridge.emulators.win.udp",
     "win+serial": "firmware_bridge.emulators.win.serial_line",
+    "gcf+serial": "firmware_bridge.emulators.gcf.serial_line",
+    "scream": "firmware_bridge.emulators.gcf.scream",
     "seedlink": "firmware_bridge.emulators.seedlink.server",
 }
 

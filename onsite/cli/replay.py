@@ -15,9 +15,25 @@ if TYPE_CHECKING:
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _LATEST_START = datetime(2100, 1, 1, tzinfo=UTC)
+_GCF_SCHEMES = ("gcf+serial:", "scream:")
+_GCF_START_NS = 946_684_800 * 10**9  # 2000-01-01, as GCF has no dates before 1989
+_URLS = """\b
+URLs, which `onsite run --source` takes too:
+  seedlink://127.0.0.1:18000  a SeedLink server
+  scream://127.0.0.1:1567     a Guralp Scream server
+  gcf+serial:///tmp/gcf       a Guralp digitiser, on a new pseudo-terminal
+  win+udp://127.0.0.1:7000    a WIN logger that sends to this address
+  win+serial:///tmp/win       a DATAMARK logger, on a new pseudo-terminal
+
+WIN and GCF hold whole counts. Other samples are multiplied by one factor, which is printed.
+"""
 
 
-def _parse_start_ns(context: click.Context, parameter: click.Parameter, text: str) -> int:
+def _parse_start_ns(
+    context: click.Context, parameter: click.Parameter, text: str | None
+) -> int | None:
+    if text is None:
+        return None
     try:
         moment = datetime.fromisoformat(text)
     except ValueError:
@@ -28,32 +44,31 @@ def _parse_start_ns(context: click.Context, parameter: click.Parameter, text: st
     return (moment - _EPOCH) // timedelta(microseconds=1) * 1000
 
 
-@click.command("replay")
+@click.command("replay", epilog=_URLS)
 @click.argument(
     "files", metavar="FILE...", nargs=-1, required=True, type=click.Path(path_type=Path)
 )
-@click.option(
-    "--to", "url", metavar="URL", required=True, help="Where to serve: seedlink://127.0.0.1:18000."
-)
+@click.option("--to", "url", metavar="URL", required=True, help="Where to serve; see below.")
 @click.option("--speed", metavar="X", default=1.0, show_default=True, help="Times real time.")
 @click.option("--rate", "rate_hz", metavar="HZ", type=float, help="Sampling rate of text files.")
 @click.option(
     "--start",
     "start_ns",
     metavar="ISO",
-    default="1970-01-01T00:00:00Z",
-    show_default=True,
     callback=_parse_start_ns,
-    help="Time of the first sample of text files; UTC unless it says otherwise.",
+    help="Time of the first sample of text files; UTC unless it says otherwise."
+    "  [default: 1970-01-01, or 2000-01-01 for GCF]",
 )
 def command(
-    files: tuple[Path, ...], url: str, speed: float, rate_hz: float | None, start_ns: int
+    files: tuple[Path, ...], url: str, speed: float, rate_hz: float | None, start_ns: int | None
 ) -> None:
     """Serve recorded files as a live instrument would, until Ctrl-C."""
     from firmware_bridge.emulators.registry import open_emulator
     from firmware_bridge.errors import CodecError
     from onsite.exchange.waveforms import read_waveforms
 
+    if start_ns is None:
+        start_ns = _GCF_START_NS if url.lower().startswith(_GCF_SCHEMES) else 0
     blocks = read_waveforms(files, rate_hz=rate_hz, untimed_start_ns=start_ns)
     try:
         emulator = open_emulator(url, blocks, speed=speed)

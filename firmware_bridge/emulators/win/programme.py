@@ -16,10 +16,9 @@ from firmware_bridge.codecs.win.seconds import encode_label
 from firmware_bridge.codecs.win.table import decode_table, encode_table
 from firmware_bridge.codecs.win.timeline import label_at
 from firmware_bridge.emulators.counts import as_counts
+from firmware_bridge.emulators.runs import TIME_TOLERANCE_NS, unbroken_runs
 from firmware_bridge.errors import CodecError, LinkError
 from firmware_bridge.win_options import read_table, zone_of
-
-_TIME_TOLERANCE_NS = 2000  # miniSEED 2 rounds times to 1 µs
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +53,7 @@ def plan(blocks: Sequence[Block], options: Mapping[str, str], *, old: bool = Fal
 
 
 def _whole_seconds(blocks: Sequence[Block]) -> Iterator[tuple[Channel, int, Counts]]:
-    for run in _runs(blocks):
+    for run in unbroken_runs(blocks):
         first, rate = run[0], round(run[0].rate_hz)
         index = (first.start_ns * rate + NS_PER_S // 2) // NS_PER_S  # in samples since 1970
         if rate != first.rate_hz:
@@ -62,7 +61,7 @@ def _whole_seconds(blocks: Sequence[Block]) -> Iterator[tuple[Channel, int, Coun
                 f"{first.channel} has {first.rate_hz} Hz, and WIN holds whole rates only."
                 " Replay it over seedlink://"
             )
-        if abs(first.start_ns - index * NS_PER_S // rate) > _TIME_TOLERANCE_NS:
+        if abs(first.start_ns - index * NS_PER_S // rate) > TIME_TOLERANCE_NS:
             raise CodecError(
                 f"{first.channel} has no sample on the full second, as WIN needs."
                 " Replay it over seedlink://"
@@ -70,23 +69,6 @@ def _whole_seconds(blocks: Sequence[Block]) -> Iterator[tuple[Channel, int, Coun
         samples = np.concatenate([block.samples for block in run]).astype(np.int32)
         for start in range(-index % rate, len(samples) - rate + 1, rate):
             yield first.channel, (index + start) // rate * NS_PER_S, samples[start : start + rate]
-
-
-def _runs(blocks: Sequence[Block]) -> list[list[Block]]:
-    runs: list[list[Block]] = []
-    length = 0
-    for block in sorted(blocks, key=lambda block: (block.channel, block.start_ns)):
-        first = runs[-1][0] if runs else None
-        if (
-            first is None
-            or (first.channel, first.rate_hz) != (block.channel, block.rate_hz)
-            or abs(first.time_ns(length) - block.start_ns) > _TIME_TOLERANCE_NS
-        ):
-            runs.append([])
-            length = 0
-        runs[-1].append(block)
-        length += len(block.samples)
-    return runs
 
 
 def _channel_ids(

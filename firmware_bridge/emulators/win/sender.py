@@ -3,14 +3,12 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Mapping
 from typing import Protocol, Self
 
 from firmware_bridge.block import NS_PER_S
 from firmware_bridge.codecs.win.packets import NUMBERS, SENDER_KEEPS
 from firmware_bridge.emulators.pace import Pace
 from firmware_bridge.emulators.win.programme import Programme
-from firmware_bridge.errors import LinkError
 
 _POLL_S = 0.05
 _CATCH_UP_INTERVAL_S = 0.002
@@ -97,11 +95,3 @@ class Sender:
         for number in self._line.requests(timeout_s):
             if packet := self._history.again(number):
                 self._line.send(packet, self._stop)
-
-
-def choice(options: Mapping[str, str], name: str, usual: str, other: str) -> bool:
-    """Whether the option has the other of its two values."""
-    value = options.get(name, usual).lower()
-    if value not in {usual, other}:
-        raise LinkError(f"{name}={value!r} is not known. Give {usual} or {other}")
-    return value == other

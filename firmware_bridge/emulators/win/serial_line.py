@@ -3,14 +3,14 @@
 import threading
 from collections.abc import Sequence
 
-from firmware_bridge.address import parse_serial_address
+from firmware_bridge.address import choice, parse_serial_address
 from firmware_bridge.block import Block
 from firmware_bridge.codecs.win.frames import FrameParser, encode_frame
 from firmware_bridge.codecs.win.packets import Request
 from firmware_bridge.emulators.faults import FAULT_OPTIONS, Faults
 from firmware_bridge.emulators.terminal import Terminal
 from firmware_bridge.emulators.win.programme import plan
-from firmware_bridge.emulators.win.sender import Sender, choice
+from firmware_bridge.emulators.win.sender import Sender
 from firmware_bridge.win_options import DEFAULT_BAUD, OPTIONS
 
 

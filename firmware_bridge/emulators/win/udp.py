@@ -6,11 +6,11 @@ import threading
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
-from firmware_bridge.address import Address, parse_address
+from firmware_bridge.address import Address, choice, parse_address
 from firmware_bridge.block import Block
 from firmware_bridge.emulators.faults import FAULT_OPTIONS, Faults
 from firmware_bridge.emulators.win.programme import plan
-from firmware_bridge.emulators.win.sender import Sender, choice
+from firmware_bridge.emulators.win.sender import Sender
 from firmware_bridge.errors import LinkError
 from firmware_bridge.win_options import DEFAULT_PORT, OPTIONS
 

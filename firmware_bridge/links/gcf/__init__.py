@@ -1,0 +1,1 @@
+"""Guralp digitisers, over a serial line and through a Scream server."""
