@@ -62,3 +62,29 @@ def visit(browser, url, device=PHONE):
         opened.page.on("request", lambda request: opened.requests.append(request.url))
         opened.page.goto(url)
         yield opened
+
+
+# Things to touch that are drawn smaller than a fingertip. A tick box is touched by its label.
+SMALL_TARGETS = """(least) => [...document.querySelectorAll(
+    "a[href], button, input, select, textarea, summary, [role=button]")]
+  .filter((node) => node.checkVisibility({ visibilityProperty: true }))
+  .map((node) => [node, (node.closest("label") ?? node).getBoundingClientRect()])
+  .filter(([, box]) => Math.min(box.width, box.height) < least - 0.5)
+  .map(([node, box]) => `${box.width} x ${box.height}: ${node.outerHTML.slice(0, 120)}`)"""
+SCROLLS_SIDEWAYS = """[document.documentElement, ...document.querySelectorAll("dialog[open]")]
+  .some((node) => node.scrollWidth > node.clientWidth)"""
+
+
+def assert_fits(page):
+    """What is on the screen now needs no sideways scroll, and can be touched with a finger."""
+    assert not page.evaluate(SCROLLS_SIDEWAYS), "the page scrolls sideways"
+    small = page.evaluate(SMALL_TARGETS, 44)
+    assert not small, f"touch targets under 44 px: {small}"
+
+
+def assert_clean(opened, url, allowed=()):
+    """No request left `url`, and no error was logged but those holding a word of `allowed`."""
+    errors = [error for error in opened.errors if not any(word in error for word in allowed)]
+    assert not errors, errors
+    strays = [asked for asked in opened.requests if not asked.startswith((url, "data:", "blob:"))]
+    assert not strays, strays

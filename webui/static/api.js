@@ -1,28 +1,49 @@
-// Asks the logger for everything that the page shows.
+// Requests to the logger. Each throws an Error whose message can be shown to the crew.
+
+import { language, text } from "./strings.js";
 
 // Wi-Fi at the edge of its range stalls rather than fails.
-const TIMEOUT_MS = 4000;
+const READ_TIMEOUT_MS = 4000;
+const CHANGE_TIMEOUT_MS = 15000;
 
-export class Refusal extends Error {}
+// The logger answered, and said no.
+export class Refusal extends Error {
+  constructor({ error, code }, status) {
+    super(error);
+    Object.assign(this, { code, status });
+  }
+}
 
-async function get(path) {
+export const sitePath = (name) => `api/sites/${encodeURIComponent(name)}`;
+
+export const get = (path) => request(path, {}, READ_TIMEOUT_MS);
+
+// `body` is sent as JSON, unless it is a file.
+export function send(method, path, body = {}) {
+  const isFile = body instanceof Blob || body instanceof ArrayBuffer;
+  const type = isFile ? "application/octet-stream" : "application/json";
+  const headers = { "X-Onsite": "1", "Content-Type": type };
+  const options = { method, headers, body: isFile ? body : JSON.stringify(body) };
+  return request(path, options, CHANGE_TIMEOUT_MS);
+}
+
+async function request(path, options, timeoutMs) {
+  const url = `${path}${path.includes("?") ? "&" : "?"}lang=${language}`;
   const abort = new AbortController();
-  const timer = setTimeout(() => abort.abort(), TIMEOUT_MS);
+  const timer = setTimeout(() => abort.abort(), timeoutMs);
   try {
-    const response = await fetch(path, { signal: abort.signal });
-    const body = await response.json();
-    if (!response.ok) throw new Refusal(body.error);
-    return body;
+    const response = await fetch(url, { ...options, signal: abort.signal });
+    if (!response.ok) throw await refusal(response);
+    return response.status === 204 ? null : await response.json();
+  } catch (error) {
+    throw error instanceof Refusal ? error : new Error(text.noContact, { cause: error });
   } finally {
     clearTimeout(timer);
   }
 }
 
-// `chosen` is a site's name, or null for the one being recorded (failing that, the latest).
-export async function fetchSnapshot(chosen) {
-  const [status, { sites }] = await Promise.all([get("api/status"), get("api/sites")]);
-  const names = sites.map((site) => site.name);
-  const name = chosen ?? status.recording ?? names.at(-1);
-  const result = names.includes(name) ? await get(`api/sites/${encodeURIComponent(name)}`) : null;
-  return { status, names, result };
+// The server itself refuses an oversized request, and not in JSON.
+async function refusal(response) {
+  const plain = { error: `${response.status} ${response.statusText}` };
+  return new Refusal(await response.json().catch(() => plain), response.status);
 }

@@ -41,11 +41,10 @@ function renderPicker({ names, chosen }) {
   fill("picker", new Option(text.follow, ""), ...listed.map((name) => new Option(name, name)));
   const picker = byId("picker");
   if (picker.value !== (chosen ?? "")) picker.value = chosen ?? "";
-  show("picker", names.length > 1 || chosen);
+  show("picker-box", names.length > 1 || chosen);
 }
 
 function renderAdvice({ result, loaded, chosen }) {
   show("empty", loaded && !result);
   fill("empty-advice", chosen ? text.unknownSiteAdvice(chosen) : text.noSiteAdvice);
-  show("empty-command", !chosen);
 }

@@ -1,7 +1,7 @@
 // Keeps the latest snapshot and redraws the page from it every second.
 
 import { renderAlerts } from "./alerts.js";
-import { fetchSnapshot } from "./api.js";
+import { fetchSnapshot } from "./snapshot.js";
 import { renderColumn } from "./column.js";
 import { renderCurve } from "./curve.js";
 import { byId, translate } from "./dom.js";
@@ -10,6 +10,7 @@ import { renderNotes } from "./notes.js";
 import { renderNumbers } from "./numbers.js";
 import { renderProfile } from "./profile.js";
 import { renderSensors } from "./sensors.js";
+import { mountTabs, openTab } from "./tabs.js";
 import { text } from "./strings.js";
 
 const POLL_MS = 1000;
@@ -38,6 +39,7 @@ function render() {
   const elapsed = secondsSince(received);
   const offline = failure !== null || elapsed > CONTACT_LOST_S;
   const view = { ...snapshot, chosen, loaded, failure, offline, elapsed };
+  renderTabs(view);
   renderHeader(view);
   renderAlerts(view);
   renderSensors(view);
@@ -70,6 +72,8 @@ function choose(event) {
   refresh();
 }
 
+const renderTabs = mountTabs({ openSite: () => openTab("live"), measureAt: () => openTab("live") });
+addEventListener("hashchange", render);
 translate(text);
 byId("picker").addEventListener("change", choose);
 document.addEventListener("visibilitychange", () => document.hidden || refresh());

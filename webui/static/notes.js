@@ -7,8 +7,6 @@ import { text } from "./strings.js";
 export function renderNotes({ result, elapsed }) {
   // Before the first analysis the verdict would only repeat the reason below.
   const verdict = result?.verdict?.phrase && result.verdict.message;
-  fill("verdict", verdict);
-  show("verdict", verdict);
 
   const reasons = result ? reasonNotes(namedEstimates(result)) : [];
   fill("withheld", ...reasons);

@@ -1,0 +1,22 @@
+// Everything that the live view shows, fetched together.
+
+import { get, sitePath } from "./api.js";
+
+const TRACE_S = 20;
+
+// `chosen` is a site's name, or null for the one being recorded (failing that, the latest).
+export async function fetchSnapshot(chosen, withTraces) {
+  const [status, { sites }] = await Promise.all([get("api/status"), get("api/sites")]);
+  const names = sites.map((site) => site.name);
+  const name = chosen ?? status.recording ?? names.at(-1);
+  const [result, traces] = await Promise.all([
+    names.includes(name) ? get(sitePath(name)) : null,
+    withTraces && status.sensors.length ? fetchTraces() : [],
+  ]);
+  return { status, names, result, traces };
+}
+
+// The verdict must not be lost for want of a picture.
+function fetchTraces() {
+  return get(`api/traces?seconds=${TRACE_S}`).then(({ traces }) => traces, () => []);
+}
