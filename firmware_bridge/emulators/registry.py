@@ -10,11 +10,11 @@ from firmware_bridge.emulators.base import Emulator
 from firmware_bridge.errors import LinkError
 
 MODULES = {
+    "seedlink": "firmware_bridge.emulators.seedlink.server",
     "win+udp": "firmware_bridge.emulators.win.udp",
     "win+serial": "firmware_bridge.emulators.win.serial_line",
     "gcf+serial": "firmware_bridge.emulators.gcf.serial_line",
     "scream": "firmware_bridge.emulators.gcf.scream",
-    "seedlink": "firmware_bridge.emulators.seedlink.server",
 }
 
 

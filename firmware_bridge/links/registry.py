@@ -6,11 +6,11 @@ from firmware_bridge.address import scheme_of
 from firmware_bridge.links.base import Link
 
 MODULES = {
+    "seedlink": "firmware_bridge.links.seedlink.link",
     "win+udp": "firmware_bridge.links.win.udp",
     "win+serial": "firmware_bridge.links.win.serial_line",
     "gcf+serial": "firmware_bridge.links.gcf.serial_line",
     "scream": "firmware_bridge.links.gcf.scream",
-    "seedlink": "firmware_bridge.links.seedlink.link",
 }
 
 
