@@ -11,7 +11,6 @@ from tests.support.surveys import at_ns, block_at
 
 def test_a_short_fault_run(pytestconfig):
     command = [sys.executable, "-m", "benchmarks.field_faults", "--kills", "3", "--quick"]
-    command += ["--without", "GCFU", "--without", "GCFS"]
     run = subprocess.run(command, cwd=pytestconfig.rootpath, capture_output=True, text=True)
     assert run.returncode == 0, run.stdout + run.stderr
     if "Disk full" not in run.stdout:
