@@ -171,6 +171,41 @@ ENGLISH = {
         "Only the last {minutes} min are analysed, to bound memory. All samples are kept; split"
         " the record to analyse the rest."
     ),
+    "no_key": "Changes and downloads need the crew's key. Scan the QR code of `onsite key`.",
+    # Once a site is no longer being recorded
+    "stopped_empty": "No samples were recorded here. Measure the site again.",
+    "stopped_short": "The recording was stopped too soon for a result. Measure the site again.",
+    "stopped_early": "Stopped about {minutes} min early. Record here again to finish the site.",
+    "stopped_uncertain": "{name} is uncertain by {percent} %. Record here again to narrow it.",
+    "stopped_disturbed": "Nearly every segment was disturbed or broken. Measure the site again.",
+    "stopped_hv_short": "The recording has too few usable windows for H/V.",
+    "all_set_aside": "Every array of this site is set aside. Restore one, or add another.",
+    "awaiting_analysis": "Waiting for the analysis.",
+    "awaiting_data": "Waiting for data from all sensors.",
+    # Why a request from the page is refused
+    "already_recording": "{name} is being recorded. Stop it first.",
+    "name_taken": "There is already a site named {name}. Choose another name.",
+    "stop_first": "This array is being recorded. Stop it before setting it aside.",
+    "bad_name": (
+        "A site name must be one line of 1 to {count} characters, not all spaces or dots."
+        " Choose another than {name}."
+    ),
+    "bad_note": "A note must be plain text of at most {count} characters. Shorten it.",
+    "bad_position": (
+        "That position is not on Earth. Give a latitude within ±90°, a longitude within ±180°"
+        " and an altitude within ±10000 m."
+    ),
+    "bad_line": "A survey line needs 2 to {count} points, each apart from the one before.",
+    "too_many_struck": "{count} places are struck out already. Restore some first.",
+    "bad_length": "Lengths must be from {low_m} to {high_m} m. Check the tape and the unit.",
+    "bad_triangle": (
+        "Sides of {a_m}, {b_m} and {c_m} m make no triangle: the longest must be shorter than"
+        " the other two together. Measure them again."
+    ),
+    "sensor_count": "This layout takes {needed} sensors, and {count} are chosen.",
+    "bad_station": "A station name must be one line of 1 to {count} characters.",
+    "station_twice": "{station} is in the layout twice. Give each place its own sensor.",
+    "sensors_coincide": "{first} and {second} are at the same place. Enter where each stands.",
     # Verdicts
     "done": "Done.",
     "more_minutes": "Record for about {minutes} more min.",

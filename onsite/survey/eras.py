@@ -10,7 +10,8 @@ from firmware_bridge.block import NS_PER_S
 from onsite.array.spans import Span
 
 HOUR_NS = 3600 * NS_PER_S
-YEAR_NS = 365 * 24 * HOUR_NS
+DAY_NS = 24 * HOUR_NS
+YEAR_NS = 365 * DAY_NS
 SUBSTANTIAL_NS = 60 * NS_PER_S
 MAX_ERAS = 64
 

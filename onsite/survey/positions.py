@@ -1,5 +1,6 @@
 """Where a site is: as typed, or else from its GPS fixes. The analysis never reads this."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from statistics import fmean
@@ -7,11 +8,14 @@ from typing import Literal
 
 from firmware_bridge.block import NS_PER_S
 from firmware_bridge.fix import Fix
+from onsite.array.messages import say
 from onsite.errors import InputError
 from onsite.survey.connection import Connection
 
 FIX_EVERY_NS = 5 * NS_PER_S
 FIXES_PER_SITE = 720
+
+_COLUMNS = "latitude_deg, longitude_deg, altitude_m"
 
 
 @dataclass(frozen=True)
@@ -23,13 +27,21 @@ class Position:
 
 
 def of_site(connection: Connection, site_id: int) -> Position | None:
-    columns = "latitude_deg, longitude_deg, altitude_m"
-    given = connection.rows(
-        f"SELECT {columns}, source FROM positions WHERE site_id = ?", (site_id,)
-    )
-    if given:
-        return Position(*given[0])
-    fixes = connection.rows(f"SELECT {columns} FROM fixes WHERE site_id = ?", (site_id,))
+    sql = f"SELECT {_COLUMNS}, source FROM positions WHERE site_id = ?"
+    given = connection.rows(sql, (site_id,))
+    return Position(*given[0]) if given else _mean_fix(connection, site_id)
+
+
+def keep_mean_fix(connection: Connection, site_id: int) -> None:
+    """Store it with the site, so that listing the sites need not read their fixes."""
+    if mean := _mean_fix(connection, site_id):
+        text = json.dumps(astuple(mean))
+        sql = "UPDATE sites SET mean_fix = ? WHERE id = ? AND mean_fix IS NOT ?"
+        connection.rows(sql, (text, site_id, text))
+
+
+def _mean_fix(connection: Connection, site_id: int) -> Position | None:
+    fixes = connection.rows(f"SELECT {_COLUMNS} FROM fixes WHERE site_id = ?", (site_id,))
     if not fixes:
         return None
     latitudes_deg, longitudes_deg, altitudes_m = zip(*fixes, strict=True)
@@ -42,23 +54,27 @@ def give(connection: Connection, site_id: int, position: Position | None) -> Non
     if position is None:
         connection.rows("DELETE FROM positions WHERE site_id = ?", (site_id,))
         return
+    check_on_earth(position)
+    connection.rows("REPLACE INTO positions VALUES (?, ?, ?, ?, ?)", (site_id, *astuple(position)))
+
+
+def check_on_earth(position: Position) -> None:
     is_on_earth = abs(position.latitude_deg) <= 90 and abs(position.longitude_deg) <= 180
     if not (is_on_earth and abs(position.altitude_m or 0) <= 10_000):
-        raise InputError(
-            "That position is not on Earth. Give a latitude within ±90°, a longitude within ±180°"
-            " and an altitude within ±10000 m."
-        )
-    connection.rows("REPLACE INTO positions VALUES (?, ?, ?, ?, ?)", (site_id, *astuple(position)))
+        raise InputError(say("bad_position"))
 
 
 def add_fix(connection: Connection, fix: Fix) -> None:
     """Count a fix for the site being recorded, if there is one."""
     slot = (fix.time_ns or 0) // FIX_EVERY_NS
-    connection.rows(
+    site_id = connection.value(
         """INSERT OR IGNORE INTO fixes SELECT site_id, ?, ?, ?, ? FROM recordings AS r
-           WHERE is_open AND (SELECT count(*) FROM fixes WHERE site_id = r.site_id) < ?""",
+           WHERE is_open AND (SELECT count(*) FROM fixes WHERE site_id = r.site_id) < ?
+           RETURNING site_id""",
         (slot, fix.latitude_deg, fix.longitude_deg, fix.altitude_m, FIXES_PER_SITE),
     )
+    if site_id is not None:
+        keep_mean_fix(connection, site_id)
 
 
 def _middle_mean(values: Sequence[float]) -> float:

@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-from onsite.survey import uptime
+from onsite.survey import positions, summaries, uptime
 from onsite.survey.connection import Connection
 from onsite.survey.sites import Site
 
@@ -21,11 +21,33 @@ class Results:
 
     def save(self, site: Site, document: dict[str, Any], basis: str | None = None) -> None:
         """`basis` is the analyst's own note of what the result was made from."""
-        self._connection.rows(
-            """REPLACE INTO results (site_id, document, basis, boot_id, uptime_s)
-               VALUES (?, ?, ?, ?, ?)""",
-            (site.id, json.dumps(document, allow_nan=False), basis, *uptime.stamp()),
+        with self._connection.transaction():
+            self._connection.rows(
+                """REPLACE INTO results (site_id, document, basis, boot_id, uptime_s)
+                   VALUES (?, ?, ?, ?, ?)""",
+                (site.id, json.dumps(document, allow_nan=False), basis, *uptime.stamp()),
+            )
+            self._connection.rows("DELETE FROM awaited WHERE site_id = ?", (site.id,))
+            summaries.store(self._connection, site.id, document)
+            positions.keep_mean_fix(self._connection, site.id)  # which an upgraded file lacks
+
+    def withdraw(self, site_id: int) -> None:
+        """Take down a result that is no longer true, and ask for a new one."""
+        with self._connection.transaction():
+            self._connection.rows("DELETE FROM results WHERE site_id = ?", (site_id,))
+            summaries.store(self._connection, site_id, None)
+            self.hurry(site_id)
+
+    def hurry(self, site_id: int) -> None:
+        self._connection.rows("REPLACE INTO awaited (site_id) VALUES (?)", (site_id,))
+
+    def awaited(self) -> list[Site]:
+        """The sites for whose results the crew is waiting, the latest request first."""
+        rows = self._connection.rows(
+            "SELECT s.id, name FROM awaited JOIN sites AS s ON s.id = site_id"
+            " ORDER BY awaited.id DESC"
         )
+        return [Site(*row) for row in rows]
 
     def basis(self, site: Site) -> str | None:
         sql = "SELECT basis FROM results WHERE site_id = ?"

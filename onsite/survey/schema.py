@@ -142,6 +142,41 @@ def create_time_and_place(db: "Database") -> None:
     """)
 
 
+def create_crew_work(db: "Database") -> None:
+    db.executescript("""
+        ALTER TABLE channels ADD COLUMN boot_ns INTEGER;
+        ALTER TABLE sites ADD COLUMN note TEXT NOT NULL DEFAULT '';
+        ALTER TABLE sites ADD COLUMN set_aside INTEGER NOT NULL DEFAULT 0;
+        ALTER TABLE sites ADD COLUMN summary TEXT;
+        ALTER TABLE sites ADD COLUMN mean_fix TEXT;
+        ALTER TABLE recordings ADD COLUMN set_aside INTEGER NOT NULL DEFAULT 0;
+        CREATE TABLE awaited (id INTEGER PRIMARY KEY, site_id INTEGER UNIQUE REFERENCES sites);
+        CREATE TABLE plan (part TEXT PRIMARY KEY, items TEXT NOT NULL);
+        CREATE TABLE openings (
+            origin TEXT PRIMARY KEY,
+            site TEXT NOT NULL,
+            layout TEXT NOT NULL,
+            is_overridden INTEGER NOT NULL
+        );
+        -- It starts anywhere, so that a cache cannot take one survey for another.
+        CREATE TABLE revision (number INTEGER NOT NULL);
+        INSERT INTO revision VALUES (random() & 0xFFFFFFFFFFFF);
+        UPDATE results SET basis = NULL;
+    """)
+    changes = {
+        "sites": ["INSERT", "UPDATE"],
+        "recordings": ["INSERT", "UPDATE OF is_open"],
+        "positions": ["INSERT", "DELETE"],
+        "plan": ["INSERT"],
+    }
+    for table, events in changes.items():
+        for event in events:
+            db.execute(
+                f"""CREATE TRIGGER revise_{table}_{event.split()[0].lower()} AFTER {event} ON {table}
+                    BEGIN UPDATE revision SET number = number + 1; END"""
+            )
+
+
 # A file's version (`PRAGMA user_version`) is the number of steps that it has been through.
 MIGRATIONS = [
     create_samples,
@@ -150,6 +185,7 @@ MIGRATIONS = [
     add_result_basis,
     create_choices,
     create_time_and_place,
+    create_crew_work,
 ]
 
 

@@ -10,17 +10,21 @@ from typing import Any
 from firmware_bridge.block import NS_PER_S, Block, Channel
 from onsite.array.corrections import Correction
 from onsite.array.layout import Layout, Sensor
+from onsite.array.messages import say
 from onsite.array.spans import Span, common, total_ns
 from onsite.errors import InputError
-from onsite.survey import channels, eras, positions, spans
+from onsite.survey import channels, eras, positions, spans, summaries
 from onsite.survey.choices import Choices
 from onsite.survey.connection import Connection
 from onsite.survey.eras import Era
 from onsite.survey.positions import Position
+from onsite.survey.summaries import SiteSummary
 
 MAX_NAME_CHARACTERS = 100
 
-_RECORDINGS = "SELECT id, site_id, layout, is_open, start_ns, end_ns, corrections FROM recordings"
+_RECORDINGS = (
+    "SELECT id, site_id, layout, is_open, start_ns, end_ns, corrections, set_aside FROM recordings"
+)
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,7 @@ class Recording:
     start_ns: int | None  # None until a sample has come
     end_ns: int | None  # None while it is open
     corrections: tuple[Correction, ...] = ()  # those in force when it opened
+    set_aside: bool = False  # kept and exported, but left out of the site's result
 
 
 class Sites:
@@ -57,6 +62,36 @@ class Sites:
         found = self._select("WHERE id = (SELECT site_id FROM recordings WHERE is_open)")
         return found[0] if found else None
 
+    def latest(self, count: int) -> list[Site]:
+        """The sites of the last `count` recordings."""
+        last = "SELECT site_id FROM recordings ORDER BY id DESC LIMIT ?"
+        return self._select(f"WHERE id IN ({last}) ORDER BY id DESC", count)
+
+    def summaries(self) -> list[SiteSummary]:
+        return summaries.every(self._connection)
+
+    def revision(self) -> int:
+        """Changes whenever a summary or the plan does."""
+        return int(self._connection.value("SELECT number FROM revision"))
+
+    def remarks(self, site: Site) -> tuple[str, bool]:
+        """Its note, and whether it is set aside."""
+        sql = "SELECT note, set_aside FROM sites WHERE id = ?"
+        [(note, set_aside)] = self._connection.rows(sql, (site.id,))
+        return note, bool(set_aside)
+
+    def recording(self, recording_id: int) -> Recording | None:
+        return self._first_recording("WHERE id = ?", spans.clamp(recording_id))
+
+    def open_recording(self) -> Recording | None:
+        return self._first_recording("WHERE is_open")
+
+    def last_recording(self) -> Recording | None:
+        return self._first_recording("ORDER BY id DESC LIMIT 1")
+
+    def site_of(self, recording: Recording) -> Site:
+        return self._select("WHERE id = ?", recording.site_id)[0]
+
     def recordings(self, site: Site) -> list[Recording]:
         rows = self._connection.rows(f"{_RECORDINGS} WHERE site_id = ? ORDER BY id", (site.id,))
         return [_recording(*row) for row in rows]
@@ -70,9 +105,12 @@ class Sites:
         positions.give(self._connection, site.id, position)
 
     def seconds(self, site: Site) -> float:
-        """Time for which every sensor has vertical samples, summed over the site's recordings."""
-        common_ns = (total_ns(common(self._covered(each))) for each in self.recordings(site))
-        return sum(common_ns) / NS_PER_S
+        """Time for which every sensor has vertical samples, summed over the recordings in use."""
+        in_use = (each for each in self.recordings(site) if not each.set_aside)
+        return sum(map(self.recording_seconds, in_use), 0.0)
+
+    def recording_seconds(self, recording: Recording) -> float:
+        return total_ns(common(self._covered(recording))) / NS_PER_S
 
     def coverage_ns(self, site: Site) -> int:
         """Time covered, summed over sensors. Unlike `seconds`, it grows if any one gap fills."""
@@ -113,6 +151,10 @@ class Sites:
         rows = self._connection.rows(f"SELECT id, name FROM sites {clause}", parameters)
         return [Site(*row) for row in rows]
 
+    def _first_recording(self, clause: str, *parameters: object) -> Recording | None:
+        rows = self._connection.rows(f"{_RECORDINGS} {clause}", parameters)
+        return _recording(*rows[0]) if rows else None
+
     def _add(self, name: str) -> Site:
         sql = "INSERT INTO sites (name) VALUES (?) RETURNING id"
         return Site(self._connection.value(sql, (name,)), name)
@@ -130,12 +172,11 @@ class Sites:
             )
 
     def _open(self, site: Site, layout: Layout) -> None:
-        sensors = json.dumps([asdict(sensor) for sensor in layout.sensors])
         corrections = json.dumps([asdict(c) for c in Choices(self._connection).corrections()])
         self._connection.rows(
             """INSERT INTO recordings (site_id, layout, is_open, not_before_ns, corrections)
                VALUES (?, ?, 1, ?, ?)""",
-            (site.id, sensors, self._in_use_until_ns(layout), corrections),
+            (site.id, layout_json(layout), self._in_use_until_ns(layout), corrections),
         )
 
     def _in_use_until_ns(self, layout: Layout) -> int | None:
@@ -152,7 +193,7 @@ class Sites:
             )
         )
         until_ns = eras.credible_span(eras.merged(covered))[1]
-        for row in self._connection.rows(f"{_RECORDINGS} WHERE end_ns IS NOT NULL"):
+        for row in self._connection.rows(f"{_RECORDINGS} WHERE end_ns > ?", (until_ns,)):
             earlier = _recording(*row)
             start_ns, end_ns = earlier.start_ns or 0, earlier.end_ns or 0
             is_scrap = end_ns - start_ns < eras.SUBSTANTIAL_NS and end_ns > until_ns + eras.HOUR_NS
@@ -206,6 +247,10 @@ def _is_in_layout(sensors: str, channel: Channel) -> bool:
     return _layout(sensors).station_of(channel) is not None
 
 
+def layout_json(layout: Layout) -> str:
+    return json.dumps([asdict(sensor) for sensor in layout.sensors])
+
+
 def _layout(sensors: str) -> Layout:
     return Layout(tuple(Sensor(**sensor) for sensor in json.loads(sensors)))
 
@@ -213,8 +258,7 @@ def _layout(sensors: str) -> Layout:
 def check_name(name: str) -> None:
     if not _is_valid_name(name):
         raise InputError(
-            f"A site name must be one line of 1 to {MAX_NAME_CHARACTERS} characters, not all"
-            f" spaces or dots. Choose another than {name[:MAX_NAME_CHARACTERS]!r}."
+            say("bad_name", count=MAX_NAME_CHARACTERS, name=repr(name[:MAX_NAME_CHARACTERS]))
         )
 
 
@@ -228,11 +272,24 @@ def _is_valid_name(name: str) -> bool:
 
 
 def _recording(
-    row_id: int, site_id: int, sensors: str, is_open: int, start_ns: Any, end_ns: Any, snapshot: str
+    row_id: int,
+    site_id: int,
+    sensors: str,
+    is_open: int,
+    start_ns: Any,
+    end_ns: Any,
+    snapshot: str,
+    set_aside: int,
 ) -> Recording:
     layout = _layout(sensors)
     corrections = tuple(Correction(**each) for each in json.loads(snapshot))
     # One that was closed before any sample came has no end of its own, yet must not look open.
     return Recording(
-        row_id, site_id, layout, start_ns, None if is_open else end_ns or 0, corrections
+        row_id,
+        site_id,
+        layout,
+        start_ns,
+        None if is_open else end_ns or 0,
+        corrections,
+        bool(set_aside),
     )

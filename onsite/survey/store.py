@@ -9,8 +9,10 @@ from onsite.survey.choices import Choices
 from onsite.survey.clocks import Clocks
 from onsite.survey.connection import Connection, connect
 from onsite.survey.disk import Disk, disk_at, growth_bytes_per_s
+from onsite.survey.editing import Editing
 from onsite.survey.gps import Gps
 from onsite.survey.health import HealthBoard
+from onsite.survey.plan import Plan
 from onsite.survey.results import Results
 from onsite.survey.sites import Sites
 
@@ -22,6 +24,8 @@ class Survey:
         self._connection = connection
         self.blocks = Blocks(connection)
         self.sites = Sites(connection)
+        self.editing = Editing(connection)
+        self.plan = Plan(connection)
         self.choices = Choices(connection)
         self.results = Results(connection)
         self.clocks = Clocks(connection)
