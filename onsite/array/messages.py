@@ -206,6 +206,20 @@ ENGLISH = {
     "bad_station": "A station name must be one line of 1 to {count} characters.",
     "station_twice": "{station} is in the layout twice. Give each place its own sensor.",
     "sensors_coincide": "{first} and {second} are at the same place. Enter where each stands.",
+    # Where to measure next
+    "next_steep": (
+        "AVS {depths} m changes from {first_m_s} to {second_m_s} m/s in the {length_m} m between"
+        " {first} and {second}."
+    ),
+    "next_gap": "The nearest site, {site}, is {distance_m} m away.",
+    "next_first": "No site with a position has been measured yet.",
+    "next_withheld": "{site} gave no AVS {depths} m. Measure it again.",
+    "next_uncertain": "AVS {depths} m at {site} is uncertain by {percent} %. Measure it again.",
+    "next_fault": "{site} was recorded with a fault. Measure it again.",
+    "next_odd": (
+        "{site} gives {value_m_s} m/s where its neighbours agree on about {around_m_s} m/s."
+        " Measure it again."
+    ),
     # Verdicts
     "done": "Done.",
     "more_minutes": "Record for about {minutes} more min.",

@@ -1,0 +1,1 @@
+"""Sections and the next site. Pure."""
