@@ -1,4 +1,4 @@
-"""Every record that the server will ever send, numbered station by station."""
+"""The records that the server holds, numbered station by station."""
 
 from bisect import bisect_right
 from collections import defaultdict

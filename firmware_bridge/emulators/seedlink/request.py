@@ -78,20 +78,31 @@ def _parse_time_ns(text: str) -> int:
     return (parse_timestring(text) - EPOCH) // timedelta(microseconds=1) * 1000
 
 
-def answer(
-    requests: Sequence[Request], stations: Sequence[Station], now_ns: int, version: int
-) -> Iterator[Packet]:
-    """The packets wanted, in order of release, including those that are still to come."""
-    streams = []
-    for station in stations:
-        matching = [each for each in requests if fnmatchcase(station.id, each.pattern)]
-        # In version 4 a station obeys the first request that matches it; in version 3 each
-        # command acts on all the stations that it names, so the last one stands.
-        if matching:
-            request = matching[0 if version == 4 else -1]
-            first = _first_index(request, station, now_ns, version)
-            streams.append(_packets(request, station, first))
-    return heapq.merge(*streams)
+class Subscription:
+    """A client's place in each station that it asked for."""
+
+    def __init__(
+        self, requests: Sequence[Request], stations: Sequence[Station], now_ns: int, version: int
+    ) -> None:
+        self._places: dict[str, tuple[Request, int]] = {}
+        for station in stations:
+            matching = [each for each in requests if fnmatchcase(station.id, each.pattern)]
+            # In version 4 a station obeys the first request that matches it; in version 3 each
+            # command acts on all the stations that it names, so the last one stands.
+            if matching:
+                request = matching[0 if version == 4 else -1]
+                first = _first_index(request, station, now_ns, version)
+                self._places[station.id] = request, station.first_number + first
+
+    def take(self, stations: Sequence[Station]) -> Iterator[Packet]:
+        """The packets not yet taken, in order of release, including those still to be released."""
+        streams = []
+        for station in stations:
+            if station.id in self._places:
+                request, number = self._places[station.id]
+                streams.append(_packets(request, station, max(number - station.first_number, 0)))
+                self._places[station.id] = request, station.first_number + len(station.records)
+        return heapq.merge(*streams)
 
 
 def _first_index(request: Request, station: Station, now_ns: int, version: int) -> int:

@@ -30,10 +30,8 @@ class Server:
     def __init__(
         self, address: Address, stations: Sequence[Station], speed: float, backlog_s: float
     ) -> None:
-        start_ns = min(record.start_ns for each in stations for record in each.records)
-        end_ns = max(each.records[-1].end_ns for each in stations)
         self._stations = stations
-        self._pace = Pace(start_ns, end_ns, speed, backlog_s)
+        self._pace = Pace(*self._span_ns(), speed, backlog_s)
         self._closing = threading.Event()
         self._clients: dict[threading.Thread, socket.socket] = {}
         self._acceptor = threading.Thread(target=self._accept_clients, daemon=True)
@@ -55,6 +53,10 @@ class Server:
             with suppress(OSError):
                 client.shutdown(socket.SHUT_RDWR)  # wakes a thread that is blocked on it
             thread.join()
+
+    def _span_ns(self) -> tuple[int, int]:
+        start_ns = min(record.start_ns for each in self._stations for record in each.records)
+        return start_ns, max(each.records[-1].end_ns for each in self._stations)
 
     def _accept_clients(self) -> None:
         while not self._closing.is_set():

@@ -10,7 +10,7 @@ from firmware_bridge.emulators.pace import Pace
 from firmware_bridge.emulators.seedlink import wire
 from firmware_bridge.emulators.seedlink.backlog import Station
 from firmware_bridge.emulators.seedlink.handshake import Handshake
-from firmware_bridge.emulators.seedlink.request import Packet, answer
+from firmware_bridge.emulators.seedlink.request import Packet, Subscription
 
 MAX_LINE_BYTES = 255
 _POLL_S = 0.05
@@ -42,12 +42,14 @@ class Session:
         while not handshake.complete:
             self._answer_commands()
         now_ns = self._pace.now_ns()
-        self._stream(answer(handshake.requests, self._stations, now_ns, handshake.version))
+        subscription = Subscription(handshake.requests, self._stations, now_ns, handshake.version)
+        self._stream(subscription.take(self._stations))
         if handshake.dial_up or all(each.end_ns is not None for each in handshake.requests):
             self._say_end()
         else:
             while True:
                 self._attend(_POLL_S)
+                self._stream(subscription.take(self._stations))  # a live server's new records
 
     def _stream(self, packets: Iterator[Packet]) -> None:
         for count, packet in enumerate(packets, start=1):
