@@ -1,0 +1,50 @@
+// The Survey tab: map, section and table.
+
+import { element } from "../dom.js";
+import { lineChooser } from "./line.js";
+import { SurveyMap } from "./map.js";
+import { isPlaced } from "./places.js";
+import { sectionFigure } from "./section.js";
+import { siteTable } from "./table.js";
+import { depthChooser, say } from "./widgets.js";
+import { words } from "./words.js";
+
+// The logger may be at the hotel, far from the sites, so it frames only a map with nothing else.
+function framed({ sites, next, candidates, logger }) {
+  const places = [...sites, ...next, ...candidates].filter(isPlaced);
+  return places.length ? places : [logger].filter(isPlaced);
+}
+
+function mapAdvice({ sites }) {
+  const unplaced = sites.filter((site) => !isPlaced(site)).length;
+  return sites.length ? unplaced > 0 && words.unplaced(unplaced) : words.noSites;
+}
+
+function sectionAdvice({ section, shape, line }) {
+  if (section?.points.length) return null;
+  return shape === "area" && !line ? words.sectionNeedsLine : words.sectionNeedsSites;
+}
+
+export function surveyTab({ openSite, chooseDepths, change }) {
+  const chooser = depthChooser(chooseDepths);
+  const map = new SurveyMap(openSite, framed);
+  const figure = sectionFigure(openSite);
+  const line = lineChooser(change);
+  const table = siteTable(openSite);
+  const [mapNote, sectionNote] = [element("p", "sv-advice"), element("p", "sv-advice")];
+  const heading = element("h2", "", words.section);
+  const section = element("div", "sv-card", heading, figure.node, sectionNote, line.node);
+  const mapCard = element("div", "sv-card", chooser.node, map.node, mapNote);
+
+  function update({ survey, depths, canChange }) {
+    chooser.update(depths);
+    chooser.node.hidden = section.hidden = !survey.sites.length;
+    map.update(survey, depths);
+    say(mapNote, mapAdvice(survey));
+    figure.update(survey.section);
+    say(sectionNote, sectionAdvice(survey));
+    line.update(survey, canChange);
+    table.update(survey, depths);
+  }
+  return { node: element("div", "sv-columns", mapCard, section, table.node), update };
+}
