@@ -17,8 +17,9 @@ COMMANDS = (
     "hv",
     "replay",
     "export",
+    "next",
     "status",
-    "doctor",
+    "doctor", "key",
     "discover",
 )
 

@@ -24,7 +24,7 @@ _NAMES = {  # best first: a table may have both an `id` and a `station`
 _FILLERS = {"m", "metre", "metres", "meter", "meters", "in", "coord", "coordinate", "position"}
 _FILLERS |= {"name", "code", "id", "east", "north", "local", "offset"}
 _DEGREES = {"lat", "latitude", "lon", "long", "lng", "longitude", "緯度", "経度"}
-_SUMMARIES = {"total", "sum", "mean", "average", "合計", "平均"}
+SUMMARIES = {"total", "sum", "mean", "average", "合計", "平均"}
 _FORMULA = r"'*[=+\-@]"  # a spreadsheet would run a cell that starts so
 
 
@@ -155,7 +155,7 @@ def _station(table: Table, row: Row, column: int) -> str:
     name = re.sub(f"^'(?={_FORMULA})", "", unicodedata.normalize("NFC", row.cell(column)))
     if UNDECODED in name:
         problem = "is in an unknown encoding. Save the file as UTF-8."
-    elif name.casefold().rstrip(":") in _SUMMARIES:
+    elif name.casefold().rstrip(":") in SUMMARIES:
         problem = "looks like a spreadsheet's summary, not a sensor. Delete the row."
     elif not name or re.search(r"[\x00-\x1f\x7f-\x9f]", name):
         problem = "is not a station name. Type the sensor's name."

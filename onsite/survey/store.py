@@ -22,6 +22,7 @@ class Survey:
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
+        self.path = connection.path
         self.blocks = Blocks(connection)
         self.sites = Sites(connection)
         self.editing = Editing(connection)
