@@ -10,11 +10,13 @@ from onsite.array.results import Estimate
 Document = dict[str, Any]
 
 
-def pending_document(reason: str) -> Document:
+def pending_document(reason: str | Phrase) -> Document:
     """A whole document with every value withheld."""
-    nothing = {"value": None, "reason": reason}
+    phrase = {"phrase": phrase_entry(reason)} if isinstance(reason, Phrase) else {}
+    nothing = {"value": None, "reason": str(reason), **phrase}
+    verdict = {"state": "wait", "message": str(reason), "minutes": None, "station": None}
     return {
-        "verdict": {"state": "wait", "message": reason, "minutes": None, "station": None},
+        "verdict": verdict | phrase,
         "curve": {"frequency_hz": [], "velocity_m_s": [], "sigma_m_s": [], "valid": []},
         "readings": {name: dict(nothing) for name in ("c13", "c25", "c40")},
         "avs": {depths: dict(nothing) for depths in DEPTH_TERMS_M},

@@ -11,6 +11,7 @@ import click
 
 from onsite import __version__
 from onsite.array.document import Document, pending_document
+from onsite.array.messages import say
 from onsite.array.report import site_document
 from onsite.array.settings import Settings
 from onsite.daemon import notify
@@ -23,6 +24,7 @@ from onsite.survey.store import Survey
 
 UPDATE_EVERY_S = 1.0
 SITES_CHECKED_PER_STEP = 10
+LATEST_RECORDINGS_CHECKED = 3  # at every step, as late blocks are most likely theirs
 
 log = logging.getLogger(__name__)
 
@@ -34,7 +36,7 @@ class Analyst:
         self._fixed_settings = settings
         self._settings = settings or Settings()
         self._stored: dict[str, object] = {}
-        self._live: dict[Site, SiteWatch] = {}
+        self._live: dict[int, SiteWatch] = {}
         self._unchecked: deque[Site] = deque()
 
     def run(self, should_stop: Callable[[], bool]) -> None:
@@ -60,8 +62,8 @@ class Analyst:
             return
         current = self._survey.sites.current()
         if current:
-            watch = self._live.get(current) or SiteWatch(self._survey, self._settings)
-            self._live = {current: watch}
+            watch = self._live.get(current.id) or SiteWatch(self._survey, self._settings)
+            self._live = {current.id: watch}
             self._update(current, watch)
         else:
             self._live = {}
@@ -83,13 +85,23 @@ class Analyst:
 
     def _next_stale(self, current: Site | None) -> Site | None:
         """Late blocks, a new version or new settings all outdate a finished site's result."""
+        for site in self._survey.results.awaited():
+            if site != current:
+                return site
+        for site in self._survey.sites.latest(LATEST_RECORDINGS_CHECKED):
+            if self._is_stale(site, current):
+                return site
         if not self._unchecked:
             self._unchecked.extend(reversed(self._survey.sites.all()))
         for _ in range(min(SITES_CHECKED_PER_STEP, len(self._unchecked))):
             site = self._unchecked.popleft()
-            if site != current and self._survey.results.basis(site) != self._basis(site):
+            if self._is_stale(site, current):
                 return site
         return None
+
+    def _is_stale(self, site: Site, current: Site | None) -> bool:
+        is_current = current is not None and site.id == current.id
+        return not is_current and self._survey.results.basis(site) != self._basis(site)
 
     def _basis(self, site: Site) -> str:
         sites = self._survey.sites
@@ -98,11 +110,12 @@ class Analyst:
 
     def _update(self, site: Site, watch: SiteWatch) -> None:
         basis, recordings = self._basis(site), self._survey.sites.recordings(site)
-        if not watch.catch_up(recordings) and self._survey.results.basis(site) == basis:
+        in_use = [recording for recording in recordings if not recording.set_aside]
+        if not watch.catch_up(in_use) and self._survey.results.basis(site) == basis:
             return
-        document = self._document(site, watch)
+        document = self._document(site, watch) if in_use else _all_set_aside()
         with self._survey.transaction():
-            # A layout corrected meanwhile must not get the old layout's numbers.
+            # A site corrected meanwhile must not get the old layout's numbers.
             if _layouts(self._survey.sites.recordings(site)) == _layouts(recordings):
                 self._survey.results.save(site, document, basis)
 
@@ -115,12 +128,16 @@ class Analyst:
         except (ArithmeticError, ValueError, IndexError) as error:
             log.exception("The analysis of %r failed.", site.name)
             reason = f"The analysis failed ({error}). The samples are kept; please report this."
-        self._live.pop(site, None)
+        self._live.pop(site.id, None)
         return pending_document(reason)
 
 
 def _layouts(recordings: list[Recording]) -> list[object]:
-    return [recording.layout for recording in recordings]
+    return [(recording.layout, recording.set_aside) for recording in recordings]
+
+
+def _all_set_aside() -> Document:
+    return pending_document(say("all_set_aside"))
 
 
 @click.command()

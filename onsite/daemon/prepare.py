@@ -23,13 +23,18 @@ def prepare(db: Path, config: Config, *, add_array: bool = False, is_restart: bo
         if config.analysis is not None or not survey.choices.settings():
             survey.choices.set_settings(asdict(make_settings(config.analysis or {})))
         note = _settings_note(survey.choices.settings())
-        if is_restart and layout and _has_moved_on(survey.sites, config.site, layout):
+        # Options may name another site than the file, which must still be known afterwards.
+        origin = "file" if is_restart else "options"
+        if config.site and layout and survey.editing.is_overridden(origin, config.site, layout):
+            note += f"\nCarrying on as the crew left it on the page, not with '{config.site}'."
+        elif is_restart and layout and _has_moved_on(survey.sites, config.site, layout):
             note += f"\nCarrying on with the array that was added, not with {config.layout}."
         elif config.site is not None and layout is not None:
             survey.sites.record(config.site, layout, add_array=add_array)
+            survey.editing.note_opening(origin, config.site, layout)
         site = survey.sites.current()
     if site is None:
-        return f"Recording into {db} without a site. For a result, give --site and --layout.{note}"
+        return f"Recording into {db} without a site. Start one on the page, or give --site.{note}"
     return f"Recording site '{site.name}' into {db}.{note}"
 
 

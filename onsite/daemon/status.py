@@ -1,7 +1,7 @@
 """The logger's state as JSON, for the page and for `onsite status`."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import asdict
 from typing import Any
 
@@ -22,11 +22,13 @@ Json = dict[str, Any]
 
 def logger_status(survey: Survey) -> Json:
     health = survey.health.snapshot()
-    site = survey.sites.current()
-    layout = survey.sites.recordings(site)[-1].layout if site else Layout(())
+    recording = survey.sites.open_recording()
+    site = survey.sites.site_of(recording) if recording else None
+    layout = recording.layout if recording else Layout(())
     result = survey.results.load(site) if site else None
     return {
         "recording": site.name if site else None,
+        "recording_id": recording.id if recording else None,
         "verdict": result.document.get("verdict") if result else None,
         "processes": {
             name: _process(health.processes.get(name), limit_s)
@@ -41,6 +43,14 @@ def logger_status(survey: Survey) -> Json:
         "gps": _gps(survey),
         "disk": asdict(survey.disk()),
     }
+
+
+def sending_stations(survey: Survey) -> list[str]:
+    """Names for a layout. A code that two networks share is given with its network."""
+    heard = [health.channel for health in survey.health.snapshot().channels if is_sending(health)]
+    codes = sorted({(channel.station, channel.network) for channel in heard if channel.is_vertical})
+    uses = Counter(station for station, _ in codes)
+    return [f"{network}.{station}" if uses[station] > 1 else station for station, network in codes]
 
 
 def describe_disk(disk: Json) -> str:
@@ -69,7 +79,7 @@ def describe_clock(clock: Json) -> str:
 
 def _clocks(survey: Survey, channels: list[ChannelHealth]) -> list[Json]:
     """Only of channels that are sending: the last word of a silent one is no longer true."""
-    sending = {health.channel for health in channels if _is_sending(health)}
+    sending = {health.channel for health in channels if is_sending(health)}
     return [
         asdict(clock) | {"channel": str(clock.channel)}
         for clock in survey.clocks.summary()
@@ -82,7 +92,7 @@ def _gps(survey: Survey) -> Json | None:
     return None if gps is None else asdict(gps) | {"age_s": json_age(gps.age_s)}
 
 
-def _is_sending(health: ChannelHealth) -> bool:
+def is_sending(health: ChannelHealth) -> bool:
     return health.age_s <= max(SENSOR_SILENT_AFTER_S, SENSOR_SILENT_AFTER_SAMPLES / health.rate_hz)
 
 
@@ -110,7 +120,7 @@ def _sensor(station: str, channels: list[ChannelHealth], *, in_layout: bool) -> 
     latest = min(channels, key=lambda health: health.age_s)
     return {
         **sensor,
-        "state": "alive" if _is_sending(latest) else "silent",
+        "state": "alive" if is_sending(latest) else "silent",
         "age_s": json_age(latest.age_s),
         "clock": Clock(latest.clock).name.lower(),
     }

@@ -12,10 +12,11 @@ from typing import Any
 from firmware_bridge.block import NS_PER_S, Block, Channel, Clock
 from onsite.errors import InputError, SurveyError
 from onsite.survey import channels as channel_table
-from onsite.survey import packing, sites, spans, stretches
+from onsite.survey import eras, packing, sites, spans, stretches
 from onsite.survey.connection import Connection
 
 _ROWS_PER_QUERY = 128
+_RECENT_BLOCKS = 2000
 _COLUMNS = "id, start_ns, rate_hz, count, clock, timing_quality, encoding, checksum, samples"
 _CHECKED_HEADER = struct.Struct("<qdBh")  # start_ns, rate_hz, clock, timing quality or -1
 
@@ -75,6 +76,19 @@ class Blocks:
 
     def last_id(self) -> int:
         return int(self._connection.value("SELECT coalesce(max(id), 0) FROM blocks"))
+
+    def last_arrived_end_ns(self, channel: Channel) -> int:
+        """Where its newest samples end. Unlike its greatest time, no stray date holds that up."""
+        stored = channel_table.find(self._connection, channel)
+        if stored is None:
+            return 0
+        recent = self._headers(
+            "b.id > ? AND b.channel_id = ? ORDER BY b.id DESC LIMIT 1",
+            self.last_id() - _RECENT_BLOCKS,
+            stored.id,
+        )
+        is_astray = recent and stored.end_ns - recent[0].end_ns > eras.HOUR_NS
+        return recent[0].end_ns if is_astray else stored.end_ns
 
     def headers_after(self, block_id: int, limit: int) -> list[BlockHeader]:
         """What has been stored since `block_id` (0 for all), in order of arrival."""

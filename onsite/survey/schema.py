@@ -171,8 +171,9 @@ def create_crew_work(db: "Database") -> None:
     }
     for table, events in changes.items():
         for event in events:
+            name = f"revise_{table}_{event.split()[0].lower()}"
             db.execute(
-                f"""CREATE TRIGGER revise_{table}_{event.split()[0].lower()} AFTER {event} ON {table}
+                f"""CREATE TRIGGER {name} AFTER {event} ON {table}
                     BEGIN UPDATE revision SET number = number + 1; END"""
             )
 

@@ -116,14 +116,14 @@ def test_a_survey_can_be_opened_and_read_while_another_holds_the_lock(survey, pa
 
 
 def test_an_older_survey_is_upgraded_with_its_samples(path, monkeypatch):
-    def add_notes(db):
-        db["sites"].add_column("note", str)
+    def add_owners(db):
+        db["sites"].add_column("owner", str)
 
     make_survey(path)
-    monkeypatch.setattr(schema, "MIGRATIONS", [*schema.MIGRATIONS, add_notes])
+    monkeypatch.setattr(schema, "MIGRATIONS", [*schema.MIGRATIONS, add_owners])
     assert contents(stored_blocks(path)) == contents(map(block_at, range(200)))
     with closing(sqlite3.connect(path)) as connection:
-        assert connection.execute("SELECT note FROM sites").fetchall() == []
+        assert connection.execute("SELECT owner FROM sites").fetchall() == []
         assert connection.execute("PRAGMA user_version").fetchone() == (len(schema.MIGRATIONS),)
 
 

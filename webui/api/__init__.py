@@ -1,0 +1,5 @@
+"""The JSON routes, which docs/api.md describes."""
+
+from webui.api import live, plan, recordings, sites
+
+BLUEPRINTS = (live.blueprint, sites.blueprint, recordings.blueprint, plan.blueprint)

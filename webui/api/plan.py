@@ -1,0 +1,71 @@
+"""The survey as a whole, and the crew's plan for the rest of it."""
+
+from flask import Blueprint, Response, jsonify, request
+
+from onsite.array.avs import DEPTH_TERMS_M
+from onsite.daemon.status import Json
+from onsite.errors import InputError
+from webui.api import reading
+
+MAX_FILE_NAME_CHARACTERS = 255
+
+blueprint = Blueprint("plan", __name__, url_prefix="/api")
+
+
+@blueprint.get("/survey")
+def show_survey() -> Response:
+    from onsite.daemon.overview import overview  # the live view need not wait for its numerics
+
+    depths = request.args.get("avs", "0-30")
+    if depths not in DEPTH_TERMS_M:
+        raise InputError(f"avs must be one of {', '.join(DEPTH_TERMS_M)}.")
+    with reading.open_survey() as survey:
+        response = jsonify(overview(survey, depths))
+    response.add_etag(weak=True)  # weak, as it may yet be compressed
+    response.make_conditional(request)
+    return response
+
+
+@blueprint.post("/candidates")
+def load_candidates() -> Json:
+    from onsite.exchange.candidates import read_candidates
+
+    name = request.args.get("name", "upload")[-MAX_FILE_NAME_CHARACTERS:]
+    candidates = read_candidates(request.get_data(), name)
+    with reading.open_survey() as survey:
+        survey.plan.set_candidates(candidates)
+    return {"count": len(candidates)}
+
+
+@blueprint.delete("/candidates")
+def clear_candidates() -> Json:
+    with reading.open_survey() as survey:
+        survey.plan.set_candidates([])
+    return {"count": 0}
+
+
+@blueprint.post("/struck")
+def strike() -> Json:
+    position = reading.position(reading.body())
+    with reading.open_survey() as survey:
+        survey.plan.strike(position)
+        return {"count": len(survey.plan.struck())}
+
+
+@blueprint.delete("/struck")
+def unstrike() -> Json:
+    given = reading.body()
+    position = None if given in (None, {}) else reading.position(given)
+    with reading.open_survey() as survey:
+        survey.plan.unstrike(position)
+        return {"count": len(survey.plan.struck())}
+
+
+@blueprint.put("/line")
+def set_line() -> Json:
+    points = reading.fields(reading.body(), "The request", ["points"])["points"]
+    if points is not None:
+        points = [reading.position(each) for each in reading.items(points, "points")]
+    with reading.open_survey() as survey:
+        survey.plan.set_line(points)
+    return {"count": len(points or ())}

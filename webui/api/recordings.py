@@ -1,0 +1,64 @@
+"""Starting, stopping and correcting recordings."""
+
+from flask import Blueprint, abort
+
+from onsite.array.presets import sides_to_tape
+from onsite.daemon.status import Json
+from onsite.survey.sites import Recording
+from onsite.survey.store import Survey
+from webui import documents
+from webui.api import reading
+
+blueprint = Blueprint("recordings", __name__, url_prefix="/api")
+
+
+@blueprint.post("/layout-preview")
+def preview_layout() -> Json:
+    layout = reading.layout(reading.body())
+    sides = [{"from": a, "to": b, "length_m": length_m} for a, b, length_m in sides_to_tape(layout)]
+    return {"sensors": documents.sensor_entries(layout), "sides": sides}
+
+
+@blueprint.post("/recordings")
+def start() -> tuple[Json, int]:
+    given = reading.fields(
+        reading.body(), "The request", ("site", "layout"), ("position", "add_array")
+    )
+    name, layout = reading.text(given["site"], "site"), reading.layout(given["layout"])
+    position = reading.optional_position(given.get("position"))
+    add_array = reading.flag(given.get("add_array", False), "add_array")
+    with reading.open_survey() as survey:
+        recording = survey.editing.start(name, layout, position, add_array=add_array)
+        return _receipt(survey, recording), 201
+
+
+@blueprint.post("/recordings/<int:recording_id>/stop")
+def stop(recording_id: int) -> Json:
+    with reading.open_survey() as survey:
+        recording = _find(survey, recording_id)
+        survey.editing.stop(recording.id)
+        return _receipt(survey, recording)
+
+
+@blueprint.patch("/recordings/<int:recording_id>")
+def change_recording(recording_id: int) -> Json:
+    given = reading.fields(reading.body(), "The request", optional=("layout", "set_aside"))
+    layout = reading.layout(given["layout"]) if "layout" in given else None
+    with reading.open_survey() as survey, survey.transaction():
+        recording = _find(survey, recording_id)
+        if layout:
+            survey.editing.correct_layout(recording, layout)
+        if "set_aside" in given:
+            set_aside = reading.flag(given["set_aside"], "set_aside")
+            survey.editing.set_recording_aside(recording, set_aside)
+        return _receipt(survey, recording)
+
+
+def _find(survey: Survey, recording_id: int) -> Recording:
+    return survey.sites.recording(recording_id) or abort(
+        404, "This survey has no such recording. A site's arrays give their ids."
+    )
+
+
+def _receipt(survey: Survey, recording: Recording) -> Json:
+    return {"site": survey.sites.site_of(recording).name, "id": recording.id}

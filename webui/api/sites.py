@@ -1,0 +1,54 @@
+"""Reading and correcting sites."""
+
+from flask import Blueprint, abort
+
+from onsite.daemon.status import Json
+from onsite.survey.sites import MAX_NAME_CHARACTERS, Site
+from onsite.survey.store import Survey
+from webui import documents
+from webui.api import reading
+
+blueprint = Blueprint("sites", __name__, url_prefix="/api")
+
+
+@blueprint.get("/sites")
+def list_sites() -> Json:
+    with reading.open_survey() as survey:
+        return {"sites": [{"name": site.name} for site in survey.sites.all()]}
+
+
+@blueprint.get("/new-site")
+def new_site() -> Json:
+    with reading.open_survey() as survey:
+        return documents.new_site(survey)
+
+
+@blueprint.get("/sites/<text:name>")
+def show_site(name: str) -> Json:
+    with reading.open_survey() as survey:
+        return documents.site_result(survey, _find(survey, name))
+
+
+@blueprint.patch("/sites/<text:name>")
+def change_site(name: str) -> Json:
+    keys = ("name", "note", "set_aside", "position")
+    given = reading.fields(reading.body(), "The request", optional=keys)
+    with reading.open_survey() as survey:
+        with survey.transaction():
+            site = _find(survey, name)
+            if "name" in given:
+                site = survey.editing.rename(site, reading.text(given["name"], "name"))
+            if "note" in given:
+                survey.editing.set_note(site, reading.text(given["note"], "note"))
+            if "set_aside" in given:
+                survey.editing.set_site_aside(site, reading.flag(given["set_aside"], "set_aside"))
+            if "position" in given:
+                survey.sites.set_position(site, reading.optional_position(given["position"]))
+        return documents.site_result(survey, site)
+
+
+def _find(survey: Survey, name: str) -> Site:
+    shown = repr(name[:MAX_NAME_CHARACTERS])
+    return survey.sites.find(name) or abort(
+        404, f"This survey has no site named {shown}. /api/sites lists them."
+    )
