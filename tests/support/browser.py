@@ -2,11 +2,13 @@
 
 import os
 import shutil
+import threading
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import pytest
 from playwright.sync_api import Page, expect, sync_playwright
+from werkzeug.serving import make_server
 
 PHONE = {"viewport": {"width": 390, "height": 844}, "device_scale_factor": 2, "has_touch": True}
 LAPTOP = {"viewport": {"width": 1366, "height": 768}}
@@ -45,6 +47,18 @@ def chromium():
             yield browser
         finally:
             browser.close()
+
+
+@contextmanager
+def serving(app):
+    server = make_server("127.0.0.1", 0, app, threaded=True)
+    thread = threading.Thread(target=server.serve_forever, args=(0.02,))
+    thread.start()
+    try:
+        yield f"http://127.0.0.1:{server.port}/"
+    finally:
+        server.shutdown()
+        thread.join()
 
 
 @contextmanager

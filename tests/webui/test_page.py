@@ -1,17 +1,15 @@
 """The page in a real browser. The app runs in this process, so that tests control its clock."""
 
 import re
-import threading
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 
 import pytest
 from playwright.sync_api import expect
-from werkzeug.serving import make_server
 
 from firmware_bridge.block import Clock
 from onsite.survey.health import SourceHealth
 from tests.support import staged
-from tests.support.browser import LAPTOP, PHONE, chromium, visit
+from tests.support.browser import LAPTOP, PHONE, chromium, serving, visit
 from webui.app import create_app
 
 PAINTED_PIXELS = """([id, rgb]) => {
@@ -26,18 +24,6 @@ BLUE, BAND, RUST = (11, 61, 145), (181, 205, 245), (154, 59, 0)
 def browser():
     with chromium() as launched:
         yield launched
-
-
-@contextmanager
-def serving(app):
-    server = make_server("127.0.0.1", 0, app, threaded=True)
-    thread = threading.Thread(target=server.serve_forever, args=(0.02,))
-    thread.start()
-    try:
-        yield f"http://127.0.0.1:{server.port}/"
-    finally:
-        server.shutdown()
-        thread.join()
 
 
 @pytest.fixture
