@@ -23,12 +23,12 @@ import psutil
 from firmware_bridge.block import Block, Channel, Clock
 from firmware_bridge.emulators.registry import open_emulator
 from onsite.array.batches import BATCH_SEGMENTS
-from onsite.daemon.simulation import GROUND
-from onsite.earth.wavefield import Wavefield, simulate
+from onsite.earth.wavefield import Wavefield, graded_dispersion, simulate
 from onsite.survey.store import Survey
 from tests.support.processes import Background, free_port, wait_until
 from tests.support.surveys import at_ns, layout_of
 
+GROUND = graded_dispersion(surface_m_s=130, deep_m_s=480, midway_m=70)
 RATE_HZ = 200.0
 LOOP_S = 600  # the simulated motion is periodic, so it repeats without a step
 HOP_S = 2.56  # between the ends of segments, for an array this small

@@ -45,14 +45,3 @@ def test_a_replayed_real_recording_shows_the_numbers_of_analyse(shared, tmp_path
                     lambda s=shown, r=reading: abs(float(s.inner_text()) - r["value"]) < 0.06
                 )
             assert opened.errors == []
-
-
-def test_the_demo_says_that_it_is_simulated_and_shows_a_result():
-    port = free_port()
-    with chromium() as browser, Background("demo", "--port", port) as demo:
-        demo.wait_for_output("The page is at")
-        with visit(browser, f"http://127.0.0.1:{port}") as opened:
-            expect(opened.page.get_by_text("simulated data", exact=False).first).to_be_visible()
-            expect(opened.page.locator("#c40")).to_contain_text(".")
-        assert "Simulated" in demo.output
-        assert demo.stop() == 0

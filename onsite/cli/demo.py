@@ -1,11 +1,9 @@
-"""`onsite demo`: a simulated array, streamed through the real recorder, analyst and page."""
+"""`onsite demo`: a simulated survey, streamed through the real recorder, analyst and page."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import click
-
-SITE = "simulated"
 
 
 @click.command("demo")
@@ -13,30 +11,25 @@ SITE = "simulated"
     "--port", default=8080, show_default=True, type=click.IntRange(0, 65535), help="0 for any."
 )
 def command(port: int) -> None:
-    """Watch a simulated array being recorded and analysed."""
-    from firmware_bridge.emulators.registry import open_emulator
+    """Carry on with a survey over simulated ground."""
     from onsite.daemon import page_address, supervisor
-    from onsite.daemon.config import Config
-    from onsite.daemon.simulation import BACKLOG_S, LAYOUT, SPEED, simulated_blocks, simulated_gps
-    from onsite.survey.store import Survey
+    from onsite.daemon.signals import stop_requests
+    from onsite.demo.crew import SPEED
+    from onsite.demo.field import LOOPBACK, simulated_field
 
-    host = "127.0.0.1"
-    port = page_address.check_free(host, port)
-    click.echo(f"Simulated data: four sensors, 0.6 m apart, played at {SPEED:g} x real time.")
-    instrument = open_emulator(
-        f"seedlink://{host}:0", simulated_blocks(), speed=SPEED, backlog_s=BACKLOG_S
+    port = page_address.check_free(LOOPBACK, port)
+    click.echo(
+        "Simulated data: a survey along a 1.2 km line, with a soft zone hidden under it.\n"
+        f"Stop the site being recorded, then measure one from Next. Sites run at {SPEED} x"
+        " real time."
     )
-    with (
-        instrument,
-        TemporaryDirectory(prefix="onsite-demo-") as folder,
-        simulated_gps(folder) as gps,
-    ):
+    # Signals are held from here on, so that one during start-up or shutdown leaves no files.
+    with stop_requests() as should_stop, TemporaryDirectory(prefix="onsite-demo-") as folder:
         db = Path(folder, "survey.db")
-        with Survey.open(db, create=True) as survey:
-            survey.sites.record(SITE, LAYOUT)
-        supervisor.supervise(
-            db,
-            Config(sources=(instrument.url,), gps=gps.url, host=host, port=port),
-            simulated=True,
-            on_ready=lambda url: click.echo(f"The page is at {url} (Ctrl-C stops)"),
-        )
+        with simulated_field(db, port) as config:
+            if not should_stop():
+                supervisor.supervise(db, config, simulated=True, on_ready=_announce)
+
+
+def _announce(url: str) -> None:
+    click.echo(f"The page is at {url} (Ctrl-C stops)")
