@@ -17,7 +17,7 @@ from onsite.errors import OnsiteError
 @click.option("--simulated", is_flag=True, help="Say on the page that the data are simulated.")
 @click.option("--announce", "name", metavar="NAME", help="Answer to NAME.local, beyond loopback.")
 def main(db: Path, host: str, port: int, simulated: bool, name: str | None) -> None:
-    """Serve the page and the JSON API of a survey, read-only."""
+    """Serve the page and the JSON API of a survey."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     from webui.server import serve
 

@@ -13,7 +13,7 @@ from onsite.daemon.announce import announced
 from onsite.errors import InputError
 from onsite.survey.store import Survey
 from webui.app import create_app
-from webui.guards import is_loopback
+from webui.guards import MAX_UPLOAD_BYTES
 
 
 def serve(
@@ -30,10 +30,12 @@ def serve(
         pass  # a mistyped path should fail here, not on a phone
     with _listen(host, port) as listener:
         address, port = listener.getsockname()[:2]
-        app = create_app(db, simulated=simulated, loopback_only=is_loopback(address))
+        app = create_app(db, simulated=simulated, host=address)
         # Waitress warns whenever a request waits its turn, which is normal on a busy logger.
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-        server = waitress.create_server(app, sockets=[listener], max_request_body_size=4096)
+        server = waitress.create_server(
+            app, sockets=[listener], max_request_body_size=2 * MAX_UPLOAD_BYTES
+        )
         on_ready(f"http://[{address}]:{port}/" if ":" in address else f"http://{address}:{port}/")
         notify.ready()
         with (

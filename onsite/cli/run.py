@@ -39,7 +39,9 @@ from onsite.daemon.config import Config
 @config_options
 def command(config: Config, add_array: bool, **options: Any) -> None:
     """Record live sensors and show the site's result on a web page."""
-    from onsite.daemon import supervisor
+    from onsite.cli.key import show_key
+    from onsite.daemon import page_address, supervisor
+    from onsite.daemon.crew_key import ensure_key, page_urls
     from onsite.daemon.prepare import prepare
     from onsite.survey.lock import sole_supervisor
 
@@ -54,6 +56,8 @@ def command(config: Config, add_array: bool, **options: Any) -> None:
     is_restart = options["layout"] is None and not add_array
     click.get_current_context().with_resource(sole_supervisor(config.db))
     click.echo(prepare(config.db, config, add_array=add_array, is_restart=is_restart), err=True)
+    if not page_address.is_loopback(config.host):
+        show_key(page_urls(config.host, port), ensure_key(config.db))
     supervisor.supervise(config.db, replace(config, port=port), on_ready=_announce)
 
 

@@ -2,6 +2,7 @@
 
 import errno
 import http.client
+import ipaddress
 import socket
 from contextlib import closing
 
@@ -50,3 +51,11 @@ def _explain(error: Exception, host: str, port: int) -> str:
         f"The page cannot listen on {host!r} ({error}). Give --host an address of this computer,"
         " or 0.0.0.0 for all of them."
     )
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        address = ipaddress.ip_address(host)
+    except ValueError:
+        return host == "localhost"
+    return (getattr(address, "ipv4_mapped", None) or address).is_loopback

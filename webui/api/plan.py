@@ -1,10 +1,13 @@
 """The survey as a whole, and the crew's plan for the rest of it."""
 
-from flask import Blueprint, Response, jsonify, request
+from dataclasses import asdict
+
+from flask import Blueprint, Response, current_app, jsonify, request
 
 from onsite.array.avs import DEPTH_TERMS_M
 from onsite.daemon.status import Json
 from onsite.errors import InputError
+from onsite.survey import tiles
 from webui.api import reading
 
 MAX_FILE_NAME_CHARACTERS = 255
@@ -20,10 +23,15 @@ def show_survey() -> Response:
     if depths not in DEPTH_TERMS_M:
         raise InputError(f"avs must be one of {', '.join(DEPTH_TERMS_M)}.")
     with reading.open_survey() as survey:
-        response = jsonify(overview(survey, depths))
+        response = jsonify(overview(survey, depths) | {"tiles": _tiles()})
     response.add_etag(weak=True)  # weak, as it may yet be compressed
     response.make_conditional(request)
     return response
+
+
+def _tiles() -> Json | None:
+    found = tiles.describe(current_app.config["DB"])
+    return {"url": "/tiles/{z}/{x}/{y}", **asdict(found)} if found else None
 
 
 @blueprint.post("/candidates")

@@ -1,0 +1,36 @@
+"""`onsite key`: hand the crew's key to a phone."""
+
+from pathlib import Path
+
+import click
+
+from onsite.cli.options import config_options
+from onsite.daemon.config import Config
+
+
+@click.command("key")
+@click.option("--db", type=click.Path(dir_okay=False, path_type=Path), help="The survey file.")
+@click.option("--url", metavar="URL", help="The page's address as a phone sees it.")
+@click.option("--new", "renew", is_flag=True, help="Replace the key, locking out every phone.")
+@config_options
+def command(config: Config, db: Path | None, url: str | None, renew: bool) -> None:
+    """Show the QR code that lets a phone start sites and download data."""
+    from onsite.daemon.crew_key import ensure_key, page_urls
+    from onsite.survey.store import Survey
+
+    db = db or config.db
+    if db is None:
+        raise click.UsageError("Name the survey with --db, or with db in the --config file.")
+    Survey.open(db).close()
+    host = "0.0.0.0" if config.host == Config.host else config.host
+    show_key([url] if url else page_urls(host, config.port), ensure_key(db, renew=renew))
+
+
+def show_key(urls: list[str], key: str) -> None:
+    import segno
+
+    links = [f"{url.rstrip('/')}/?key={key}" for url in urls]
+    segno.make(links[0], micro=False).terminal(compact=True)
+    click.echo("Scan this with the crew's phone, or open:")
+    for link in links:
+        click.echo(f"  {link}")
