@@ -4,13 +4,17 @@ import { Refusal } from "./api.js";
 import { element, fill, show } from "./dom.js";
 import { quietStations } from "./sensors.js";
 import { text } from "./strings.js";
+import { currentTab } from "./tabs.js";
+
+// The analyst may be alive and yet not get round to the site.
+const RESULT_OLD_AFTER_S = 120;
 
 export function renderAlerts(view) {
   const messages = view.offline ? [contactProblem(view.failure)] : loggerProblems(view.status);
   fill("alerts", ...messages.map((message) => element("li", "", message)));
   show("alerts", messages.length);
 
-  const stale = hasNumbers(view.result) && isHeldUp(view);
+  const stale = hasNumbers(view.result) && isHeldUp(view) && currentTab() === "live";
   document.body.classList.toggle("stale", stale);
   show("stale", stale);
   if (stale) fill("stale", text.stale(numbersAge(view)));
@@ -31,6 +35,7 @@ function loggerProblems(status) {
 // Only the first broken stage is named: everything after it is quiet for the same reason.
 function intakeProblems(status) {
   if (!status.processes.recorder.alive) return stopped(status, "recorder", text.recorderDown);
+  if (status.disk.is_full) return [text.diskFull];
   const broken = status.sources.filter((source) => !source.connected);
   if (broken.length) return broken.map(({ url, detail }) => text.sourceDown(url, detail));
   const quiet = quietStations(status);
@@ -48,8 +53,11 @@ function hasNumbers(result) {
   return Boolean(result?.curve.valid.includes(true));
 }
 
-function isHeldUp({ result, status, offline }) {
-  return offline || (result.site === status.recording && loggerProblems(status).length > 0);
+export function isHeldUp({ result, status, offline }) {
+  if (offline) return true;
+  if (result.site !== status.recording) return false;
+  const isOld = result.recordings.length > 0 && (result.age_s ?? Infinity) > RESULT_OLD_AFTER_S;
+  return isOld || loggerProblems(status).length > 0;
 }
 
 // A result is no fresher than the newest sample, however lately it was computed.

@@ -1,7 +1,9 @@
 // What both charts share: colours, axes, and redrawing when the data or the width change.
 
 import { byId } from "./dom.js";
+import { text } from "./strings.js";
 
+const TICKS_HZ = [0.1, 0.2, 0.5, 1, 2, 3, 5, 10, 20, 30, 50, 100];
 const style = getComputedStyle(document.documentElement);
 
 export const colour = (name) => style.getPropertyValue(`--${name}`).trim();
@@ -19,6 +21,17 @@ export function axis(options) {
     values: (_, ticks) => ticks.map(String),
     ...options,
   };
+}
+
+// For data plotted against log10 of the frequency.
+export function frequencyAxis(low, high) {
+  const ticks = TICKS_HZ.filter((hz) => hz >= low && hz <= high);
+  return axis({
+    label: text.frequencyAxis,
+    size: 26,
+    splits: () => ticks.map(Math.log10),
+    values: () => ticks.map(String),
+  });
 }
 
 // Returns draw(input). `describe(input)` gives uPlot's options, with its data as `data`.

@@ -1,20 +1,57 @@
 // The dispersion curve, its 2-sigma band, and the lines c = wavelength x frequency.
 
-import { axis, chart, colour, font } from "./chart.js";
-import { show } from "./dom.js";
+import { axis, chart, colour, font, frequencyAxis } from "./chart.js";
+import { element, fill, show } from "./dom.js";
 import { isKnown, WAVELENGTHS_M } from "./estimates.js";
 import { text } from "./strings.js";
+import { arraysInUse } from "./verdict.js";
 
-const TICKS_HZ = [0.1, 0.2, 0.5, 1, 2, 3, 5, 10, 20, 30, 50, 100];
 const TOP_WITHOUT_VALID_POINTS_M_S = 500;
 const LINE_STEPS = 40;
+const ARRAY_MARKS = [["+", "teal"], ["×", "purple"], ["○", "red"], ["△", "ink"]];
 
 const draw = chart("curve", (width) => Math.min(400, Math.round(0.9 * width)), describe);
 
 export function renderCurve(result) {
   const drawable = result?.curve.velocity_m_s.some((velocity) => velocity !== null);
   show("curve-figure", drawable);
-  draw(drawable ? { curve: result.curve, readings: result.readings } : null);
+  const arrays = drawable ? ownPoints(result) : [];
+  fill("array-key", ...arrays.map(arrayKey));
+  draw(drawable ? { curve: result.curve, readings: result.readings, arrays } : null);
+}
+
+// With several arrays each one's points are drawn too, so that a disagreement can be seen.
+function ownPoints(result) {
+  if (result.recordings.length < 2) return [];
+  const numbers = arraysInUse(result).map((array) => result.arrays.indexOf(array) + 1);
+  return result.recordings.flatMap(({ points }, i) => {
+    const [mark, tint] = ARRAY_MARKS[i % ARRAY_MARKS.length];
+    return points?.frequency_hz.length ? { ...points, mark, tint, number: numbers[i] ?? i + 1 } : [];
+  });
+}
+
+function arrayKey({ mark, tint, number }) {
+  const symbol = element("b", "array-mark", mark);
+  symbol.style.color = colour(tint);
+  return element("li", "", symbol, text.array(number));
+}
+
+function drawOwnPoints(plot, arrays) {
+  const { ctx, bbox } = plot;
+  ctx.save();
+  ctx.beginPath();
+  ctx.rect(bbox.left, bbox.top, bbox.width, bbox.height);
+  ctx.clip();
+  Object.assign(ctx, { font: font(14 * devicePixelRatio), textAlign: "center", textBaseline: "middle" });
+  for (const { frequency_hz, velocity_m_s, mark, tint } of arrays) {
+    ctx.fillStyle = colour(tint);
+    frequency_hz.forEach((hz, i) => ctx.fillText(mark, ...pixel(plot, hz, velocity_m_s[i])));
+  }
+  ctx.restore();
+}
+
+function pixel(plot, hz, velocity) {
+  return [plot.valToPos(Math.log10(hz), "x", true), plot.valToPos(velocity, "y", true)];
 }
 
 // Only valid points set the scale, widened until each wavelength line leaves through the top.
@@ -27,7 +64,7 @@ export function extent({ frequency_hz, velocity_m_s, valid }) {
   return { top, low, high: 1.2 * Math.max(frequencies.at(-1), ...exits) };
 }
 
-function describe({ curve, readings }) {
+function describe({ curve, readings, arrays }) {
   const { frequency_hz, velocity_m_s, sigma_m_s, valid } = curve;
   const { top, low, high } = extent(curve);
   const shifted = (sigmas) =>
@@ -52,26 +89,15 @@ function describe({ curve, readings }) {
       { stroke: colour("blue"), width: 2.5, points: dots("blue", 4) },
     ],
     bands: [{ series: [1, 2], fill: colour("band") }],
-    hooks: { draw: [(plot) => drawWavelengths(plot, readings, low, top)] },
+    hooks: {
+      draw: [(plot) => drawOwnPoints(plot, arrays), (plot) => drawWavelengths(plot, readings, low, top)],
+    },
   };
-}
-
-function frequencyAxis(low, high) {
-  const ticks = TICKS_HZ.filter((hz) => hz >= low && hz <= high);
-  return axis({
-    label: text.frequencyAxis,
-    size: 26,
-    splits: () => ticks.map(Math.log10),
-    values: () => ticks.map(String),
-  });
 }
 
 function drawWavelengths(plot, readings, low, top) {
   const { ctx } = plot;
-  const at = (hz, velocity) => [
-    plot.valToPos(Math.log10(hz), "x", true),
-    plot.valToPos(velocity, "y", true),
-  ];
+  const at = (hz, velocity) => pixel(plot, hz, velocity);
   ctx.save();
   ctx.strokeStyle = ctx.fillStyle = colour("rust");
   for (const [key, wavelength] of Object.entries(WAVELENGTHS_M)) {

@@ -36,3 +36,25 @@ export function translate(text) {
     node.setAttribute("aria-label", text[node.dataset.label]);
   }
 }
+
+// Sets properties, such as `type` or `onclick`, and gives the node back.
+export const having = (node, properties) => Object.assign(node, properties);
+
+export function svg(tag, attributes, ...children) {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...present(children));
+  return node;
+}
+
+// `fill` keeps a node that looks the same, so a button names its action and holds no listener.
+export function actionButton(action, label, { className = "", id = "", disabled = false } = {}) {
+  const node = having(element("button", className, label), { type: "button", disabled });
+  Object.assign(node.dataset, { action, id });
+  return node;
+}
+
+// The children of a <dl>, from [term, value] pairs.
+export function facts(...pairs) {
+  return present(pairs).flatMap(([term, value]) => [element("dt", "", term), element("dd", "", value)]);
+}

@@ -11,6 +11,8 @@ export function renderHeader(view) {
   document.title = result ? text.title(result.site) : text.product;
   show("progress", result);
   if (result) renderProgress(view);
+  fill("notice", view.notice);
+  show("notice", view.notice);
   renderPicker(view);
   renderAdvice(view);
 }
@@ -44,7 +46,8 @@ function renderPicker({ names, chosen }) {
   show("picker-box", names.length > 1 || chosen);
 }
 
-function renderAdvice({ result, loaded, chosen }) {
+function renderAdvice({ result, loaded, chosen, status }) {
   show("empty", loaded && !result);
-  fill("empty-advice", chosen ? text.unknownSiteAdvice(chosen) : text.noSiteAdvice);
+  const advice = status?.can_change ? text.noSiteAdvice : text.keyAdvice;
+  fill("empty-advice", chosen ? text.unknownSiteAdvice(chosen) : advice);
 }

@@ -1,27 +1,40 @@
 // Keeps the latest snapshot and redraws the page from it every second.
 
+import { mountActions, renderActions } from "./actions.js";
 import { renderAlerts } from "./alerts.js";
-import { fetchSnapshot } from "./snapshot.js";
 import { renderColumn } from "./column.js";
 import { renderCurve } from "./curve.js";
+import { renderDetails } from "./details.js";
 import { byId, translate } from "./dom.js";
 import { renderHeader } from "./header.js";
+import { renderHv } from "./hv.js";
+import { renderLogger } from "./logger.js";
 import { renderNotes } from "./notes.js";
 import { renderNumbers } from "./numbers.js";
 import { renderProfile } from "./profile.js";
 import { renderSensors } from "./sensors.js";
-import { mountTabs, openTab } from "./tabs.js";
-import { text } from "./strings.js";
+import { fetchSnapshot } from "./snapshot.js";
+import { language, text } from "./strings.js";
+import { currentTab, mountTabs } from "./tabs.js";
+import { renderVerdict } from "./verdict.js";
 
 const POLL_MS = 1000;
 // A phone that wakes in a pocket holds an old snapshot though no request has failed.
 const CONTACT_LOST_S = 6;
+const NOTICE_S = 15;
+
+const VIEW_PARTS = [
+  renderHeader, renderAlerts, renderVerdict, renderActions,
+  renderSensors, renderNotes, renderDetails, renderLogger,
+];
+const RESULT_PARTS = [renderNumbers, renderColumn, renderCurve, renderHv, renderProfile];
 
 let chosen = new URLSearchParams(location.search).get("site") || null;
-let snapshot = { status: null, names: [], result: null };
+let snapshot = { status: null, names: [], result: null, traces: [] };
 let loaded = false; // whether the snapshot answers the present choice
 let failure = null;
 let received = now();
+let told = { notice: null, at: now() };
 let latestPoll = 0;
 let nextPoll;
 
@@ -35,22 +48,24 @@ function secondsSince(then) {
   return Math.max(wall - then.wall, steady - then.steady) / 1000;
 }
 
-function render() {
+function view() {
   const elapsed = secondsSince(received);
   const offline = failure !== null || elapsed > CONTACT_LOST_S;
-  const view = { ...snapshot, chosen, loaded, failure, offline, elapsed };
-  renderTabs(view);
-  renderHeader(view);
-  renderAlerts(view);
-  renderSensors(view);
-  renderNotes(view);
-  for (const draw of [renderNumbers, renderColumn, renderCurve, renderProfile]) draw(view.result);
+  const notice = secondsSince(told.at) < NOTICE_S ? told.notice : null;
+  return { ...snapshot, chosen, loaded, failure, offline, elapsed, notice };
+}
+
+function render() {
+  const current = view();
+  renderTabs(current);
+  for (const draw of VIEW_PARTS) draw(current);
+  for (const draw of RESULT_PARTS) draw(current.result);
 }
 
 async function poll() {
   clearTimeout(nextPoll);
   const mine = ++latestPoll;
-  const answer = await fetchSnapshot(chosen).catch((error) => error);
+  const answer = await fetchSnapshot(chosen, currentTab() === "live").catch((error) => error);
   if (mine !== latestPoll) return; // it may be for the site chosen before
   failure = answer instanceof Error ? answer : null;
   if (!failure) [snapshot, loaded, received] = [answer, true, now()];
@@ -60,22 +75,29 @@ async function poll() {
 
 function refresh() {
   render();
-  poll();
+  return poll();
 }
 
-function choose(event) {
-  chosen = event.target.value || null;
+// Shows a site in the live view. A null name follows the recording.
+function choose(name, notice = null) {
+  chosen = name;
+  told = { notice, at: now() };
   const query = chosen ? `?${new URLSearchParams({ site: chosen })}` : "";
-  history.replaceState(null, "", location.pathname + query);
+  history[currentTab() === "live" ? "replaceState" : "pushState"](null, "", location.pathname + query);
   snapshot = { ...snapshot, result: null };
   loaded = false;
+  scrollTo(0, 0);
   refresh();
 }
 
-const renderTabs = mountTabs({ openSite: () => openTab("live"), measureAt: () => openTab("live") });
-addEventListener("hashchange", render);
+const renderTabs = mountTabs(mountActions({ view, choose, refresh }));
+document.documentElement.lang = language;
 translate(text);
-byId("picker").addEventListener("change", choose);
+byId("picker").addEventListener("change", ({ target }) => choose(target.value || null));
+addEventListener("hashchange", () => {
+  render();
+  scrollTo(0, 0);
+});
 document.addEventListener("visibilitychange", () => document.hidden || refresh());
 setInterval(render, POLL_MS); // ages keep counting while a request hangs
 refresh();

@@ -5,9 +5,6 @@ import { isKnown, namedEstimates } from "./estimates.js";
 import { text } from "./strings.js";
 
 export function renderNotes({ result, elapsed }) {
-  // Before the first analysis the verdict would only repeat the reason below.
-  const verdict = result?.verdict?.phrase && result.verdict.message;
-
   const reasons = result ? reasonNotes(namedEstimates(result)) : [];
   fill("withheld", ...reasons);
   show("withheld", reasons.length);

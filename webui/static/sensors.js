@@ -1,30 +1,60 @@
-// Each sensor's state and clock.
+// Each sensor's state, clock and live trace, and the warnings about it.
 
-import { element, fill, show } from "./dom.js";
+import { element, fill, show, svg } from "./dom.js";
 import { text } from "./strings.js";
 
 export function quietStations(status) {
   return status.sensors.filter((s) => s.in_layout && s.state !== "alive").map((s) => s.station);
 }
 
-export function renderSensors({ status, result, offline }) {
-  // Out of contact, "alive" would be a guess. Beside a finished site, it would mislead.
-  const known = status && !offline && (result?.site ?? null) === status.recording;
+export function renderSensors({ status, result, traces, offline, chosen }) {
+  // Out of contact, "alive" would be a guess. Beside another site, it would mislead.
+  const isLive = status && result?.site === status.recording;
+  const known = status && !offline && (isLive || (status.recording === null && !chosen));
   const sensors = known ? status.sensors : [];
-  fill("sensor-list", ...sensors.map((sensor) => row(sensor, status.recording !== null)));
+  const warnings = isLive ? result.warnings : [];
+  const shown = sensors.map(({ station }) => traceOf(station, traces));
+  const fullScale = commonScale(shown.filter(Boolean));
+  const rows = sensors.map((sensor, i) =>
+    row(sensor, isLive, shown[i] && drawn(shown[i], fullScale), warnings));
+  fill("sensor-list", ...rows);
   show("sensors", sensors.length);
 }
 
-function row({ station, state, age_s, clock, in_layout }, hasLayout) {
+function row({ station, state, age_s, clock, in_layout }, hasLayout, trace, warnings) {
   const chip = element("span", "chip", text.sensorState[state]);
+  const own = warnings.filter((warning) => warning.station === station);
   chip.dataset.state = hasLayout && !in_layout ? "unused" : state;
+  if (own.length && state === "alive") [chip.dataset.state, chip.textContent] = ["waiting", text.check];
   return element(
     "li",
     "",
     element("b", "", station),
+    element("span", `small clock-${clock}`, clock && text.clock[clock]),
     chip,
-    clock && element("span", `small clock-${clock}`, text.clock[clock]),
+    state === "alive" && trace,
     state === "silent" && element("span", "small more", text.lastData(age_s)),
     hasLayout && !in_layout && element("span", "small more", text.notInLayout),
+    ...own.map(({ message }) => element("p", "warning more", message)),
   );
+}
+
+function traceOf(station, traces) {
+  const own = traces.filter((trace) => trace.station === station);
+  return own.find(({ channel }) => /[ZU]$/.test(channel)) ?? own[0];
+}
+
+const median = (values) => [...values].sort((a, b) => a - b)[values.length >> 1];
+
+// One scale for all, from typical amplitudes: a weak sensor looks weak, and a footstep hides nothing.
+function commonScale(traces) {
+  const typical = ({ min, max }) => median(max.flatMap((top, i) => (top === null ? [] : top - min[i]))) ?? 0;
+  return 1.25 * median(traces.map(typical)) || 1;
+}
+
+function drawn({ min, max }, fullScale) {
+  const y = (value) => Math.max(-1, Math.min(1, -value / fullScale)).toFixed(2);
+  const bars = max.map((top, i) => (top === null ? "" : `M${i} ${y(top)}h1V${y(min[i])}h-1z`));
+  const frame = { class: "trace more", viewBox: `0 -1 ${max.length} 2`, preserveAspectRatio: "none" };
+  return svg("svg", { ...frame, "aria-hidden": true }, svg("path", { d: bars.join("") }));
 }

@@ -7,10 +7,6 @@ const TABS = ["live", "survey", "next"];
 
 export const currentTab = () => TABS.find((tab) => location.hash === `#${tab}`) ?? "live";
 
-export function openTab(tab) {
-  location.hash = tab;
-}
-
 // Returns render(view). `actions` are the survey view's `openSite` and `measureAt`.
 export function mountTabs(actions) {
   let survey = null;

@@ -1,0 +1,36 @@
+// The site's position, note and arrays, with the buttons that correct them.
+
+import { actionButton, element, facts, fill, show } from "./dom.js";
+import { text } from "./strings.js";
+
+export function renderDetails({ result, status, offline }) {
+  show("details", result);
+  if (!result) return;
+  const { position, note, set_aside, arrays } = result;
+  const offer = (action, id) =>
+    status.can_change && actionButton(action, text[action], { id, disabled: offline });
+  fill("site-facts", ...facts([text.position, place(position)], note && [text.note, note]));
+  const mayPutAside = result.site !== status.recording;
+  const aside = set_aside ? offer("restoreSite") : mayPutAside && offer("setSiteAside");
+  fill("site-actions", offer("editSite"), aside);
+  fill("array-list", ...arrays.map((array, i) => arrayRow(array, i + 1, offer)));
+}
+
+function place(position) {
+  if (!position) return element("span", "bad", text.unplaced);
+  return `${text.degrees(position)} (${position.source === "gps" ? text.gps : text.typed})`;
+}
+
+function arrayRow({ id, layout, is_open, seconds, set_aside }, number, offer) {
+  const across = layout.flatMap((a) => layout.map((b) => Math.hypot(a.x_m - b.x_m, a.y_m - b.y_m)));
+  const size = text.arraySize(layout.length, Number(Math.max(...across).toFixed(2)));
+  const state = set_aside ? text.setAside : is_open && text.recording;
+  const aside = set_aside ? offer("restoreArray", id) : !is_open && offer("setArrayAside", id);
+  return element(
+    "li",
+    "",
+    element("p", "", element("b", "", text.array(number)), " ", state && element("span", "chip", state)),
+    element("p", "small", `${size} · ${text.recorded(seconds)}`),
+    element("div", "buttons", offer("editLayout", id), aside),
+  );
+}

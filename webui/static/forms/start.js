@@ -1,0 +1,50 @@
+// Starts a recording: a new site, or another array at a site.
+
+import { get, send } from "../api.js";
+import { element } from "../dom.js";
+import { text } from "../strings.js";
+import { layoutEditor } from "./layout.js";
+import { positionChoice } from "./position.js";
+import { field, openSheet, textInput } from "./sheet.js";
+
+// `planned` is a suggested place, or null. `started(notice)` is called once something is recording.
+export async function newSite(planned, started) {
+  const offer = await get("api/new-site");
+  const name = textInput("site", planned?.name ?? offer.name);
+  const position = positionChoice(offer.position, planned);
+  const layout = layoutEditor(offer, offer.last ?? usualLayout(offer));
+  const order = () => ({ site: name.value.trim(), position: position.value(), add_array: false });
+  openSheet({
+    title: text.newSite,
+    body: [field(text.siteName, name), position.node, layout.node],
+    label: text.start,
+    submit: () => start({ ...order(), layout: layout.value() }, started),
+  });
+}
+
+export async function addArray(result, started) {
+  const offer = await get("api/new-site");
+  const { side_m, radius_m } = result.verdict?.phrase?.values ?? {};
+  const smaller = radius_m && { preset: "mini", radius_m: Number(radius_m) };
+  const triangle = { preset: "triangle", ...(side_m && { side_m: Number(side_m) }) };
+  const layout = layoutEditor(offer, smaller || triangle);
+  const order = { site: result.site, position: null, add_array: true };
+  openSheet({
+    title: text.addArrayAt(result.site),
+    body: [(side_m || radius_m) && element("p", "", text.advisedSize), layout.node],
+    label: text.start,
+    submit: () => start({ ...order, layout: layout.value() }, started),
+  });
+}
+
+const usualLayout = ({ stations }) => ({ preset: stations.length === 3 ? "triangle" : "mini" });
+
+async function start(order, started) {
+  try {
+    await send("POST", "api/recordings", order);
+    started(null);
+  } catch (error) {
+    if (error.code !== "recording") throw error;
+    started(text.alreadyRecording);
+  }
+}

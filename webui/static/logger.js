@@ -1,0 +1,28 @@
+// The logger's GPS and disk.
+
+import { element, facts, fill, show } from "./dom.js";
+import { text } from "./strings.js";
+
+const GPS_SILENT_AFTER_S = 30;
+const LOW_DISK = { bytes: 500e6, hours: 12 }; // where `onsite doctor` warns
+
+const bad = (words) => element("span", "bad", words);
+
+export function renderLogger({ status, offline }) {
+  show("logger", status && !offline);
+  if (status) fill("logger-facts", ...facts([text.gps, gps(status.gps)], [text.disk, disk(status.disk)]));
+}
+
+function gps(report) {
+  if (!report) return text.noGps;
+  if (report.age_s === null || report.age_s > GPS_SILENT_AFTER_S) return bad(text.gpsSilent(report.age_s));
+  if (!report.has_fix) return bad(text.noFix);
+  return [text.degrees(report), report.satellites && text.satellites(report.satellites)].filter(Boolean).join("\n");
+}
+
+function disk({ free_bytes, hours_left, is_full }) {
+  if (is_full) return bad(text.diskFull);
+  const free = text.diskFree((free_bytes / 1e9).toFixed(1));
+  const words = hours_left === null ? free : `${free}\n${text.diskLasts(Math.floor(hours_left))}`;
+  return free_bytes < LOW_DISK.bytes || (hours_left ?? Infinity) < LOW_DISK.hours ? bad(words) : words;
+}

@@ -1,0 +1,45 @@
+// What to do now. A verdict that may no longer hold is not shown at all.
+
+import { isHeldUp } from "./alerts.js";
+import { byId, fill, show } from "./dom.js";
+import { text } from "./strings.js";
+
+export function renderVerdict(view) {
+  const verdict = shownVerdict(view);
+  show("verdict", verdict);
+  if (!verdict) return;
+  const { state, minutes, message } = verdict;
+  byId("verdict").dataset.state = state;
+  fill("verdict-title", minutes && state === "wait" ? text.minutesMore(minutes) : text.verdict[state]);
+  fill("verdict-message", message);
+}
+
+export function mayStop(view) {
+  const { state, minutes } = shownVerdict(view);
+  return state === "done" || (state === "add_array" && !minutes);
+}
+
+const own = (state) => ({ state, message: text.verdictAdvice[state] });
+
+function shownVerdict(view) {
+  const { result, status, offline } = view;
+  if (!result) return null;
+  const isLive = result.site === status.recording;
+  if (result.set_aside && !isLive) return own("ended_aside");
+  if (!isLive) return ended(result);
+  if (offline) return own("unknown");
+  if (isHeldUp(view)) return own("held_up");
+  // Just after a second array starts, the stored verdict is still that on the first.
+  return isBehind(result) ? own("starting") : (result.verdict ?? own("starting"));
+}
+
+function ended(result) {
+  if (!arraysInUse(result).length || !result.seconds) return own("ended_empty");
+  if (isBehind(result) || !result.verdict) return own("ended_pending");
+  const { state, message } = result.verdict;
+  if (state === "add_array") return { state, message };
+  return state === "fix" ? { state: "ended_fix", message } : own(`ended_${state}`);
+}
+
+export const arraysInUse = (result) => result.arrays.filter((array) => !array.set_aside);
+const isBehind = (result) => result.recordings.length < arraysInUse(result).length;
