@@ -4,7 +4,7 @@ import math
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import Any
 
 from firmware_bridge.block import Channel
@@ -106,7 +106,7 @@ def sides_to_tape(layout: Layout) -> list[tuple[str, str, float]]:
     """Enough lengths to peg it out: each sensor's from the first, and from the one before it."""
     sensors = layout.sensors
     pairs = [(sensors[0], sensor) for sensor in sensors[1:]]
-    pairs += zip(sensors[1:], sensors[2:], strict=False)
+    pairs += pairwise(sensors[1:])
     if len(sensors) > 3:
         pairs.append((sensors[-1], sensors[1]))
     return [(a.station, b.station, round(_distance_m(a, b), 3)) for a, b in pairs]
