@@ -102,7 +102,7 @@ def _planned(survey: Survey, depths: str, candidates: Sequence[Candidate] | None
     document = {
         "sites": [_site_entry(each, plan.along_m.get(each.name)) for each in summaries],
         "shape": plan.shape,
-        "line": plan.line and [_position(place) for place in plan.line],
+        "line": [_position(place) for place in plan.line] if plan.line else None,
         "is_crew_line": crew_line is not None,
         "section": plan.section and _section_entry(plan.section),
         "next": _next_entries(plan),

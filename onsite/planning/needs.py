@@ -32,7 +32,7 @@ ODD_RATIO = 1.3
 FIRST_SPACING_M = 100.0  # about the paper's, until the survey shows its own
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Need:
     kind: str  # "steep", "gap" or "repeat"
     score: float

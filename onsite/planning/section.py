@@ -55,10 +55,10 @@ def _reach_m(along_m: Floats) -> float:
     gaps_m = np.sort(np.diff(np.sort(along_m)))
     if not len(gaps_m):
         return END_REACH_M
-    # The median by length, which sites crowded at a steep change do not shrink. The widest gap
+    # A high quantile by length, which sites added between others do not shrink. The widest gap
     # has no vote, or a wide enough one would make itself usual.
     gaps_m = gaps_m[:-1] if len(gaps_m) > 2 else gaps_m
-    usual_m = gaps_m[np.searchsorted(np.cumsum(gaps_m), gaps_m.sum() / 2)]
+    usual_m = gaps_m[np.searchsorted(np.cumsum(gaps_m), 0.8 * gaps_m.sum())]
     return float(np.clip(0.75 * usual_m, END_REACH_M, MAX_REACH_M))
 
 

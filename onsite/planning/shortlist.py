@@ -72,9 +72,16 @@ class Adviser:
         ground = self._ground
         samples = Samples.of(ground.sites, ground.xy_m, depths)
         pairs = ground.pairs(samples.xy_m)
-        yield from needs.steep_changes(ground, samples, pairs, depths)
+        yield from self._reachable(list(needs.steep_changes(ground, samples, pairs, depths)))
         yield from needs.doubtful_results(ground, depths, self._spacing_m)
         yield from needs.odd_results(ground, samples, pairs, self._spacing_m)
+
+    def _reachable(self, steep: list[Need]) -> list[Need]:
+        """Weed out at one go the changes that have no candidate near."""
+        if not (steep and self._candidates):
+            return steep
+        away_m = nearest(np.array([need.xy_m for need in steep]), self._candidates_m)[0]
+        return [need for need, m in zip(steep, away_m, strict=True) if m < need.radius_m]
 
     def _best(self, pending: list[Need], chosen: list[_Option]) -> _Option | None:
         """Each choice counts as a site for the next, which spreads the list out."""
@@ -82,7 +89,8 @@ class Adviser:
         promised_m = np.concatenate([chosen_m, self._recording_m])
         has_room = sum(option.need.kind == "repeat" for option in chosen) < MAX_REPEATS
         best = self._widest_gap(chosen_m)
-        for need in list(pending):
+        spent = set()
+        for need in pending:
             if best and best.score >= need.score:
                 break
             if need.site:
@@ -90,9 +98,10 @@ class Adviser:
             else:
                 option = self._within(need, chosen_m)
             if option is None:
-                pending[:] = [other for other in pending if other is not need]
+                spent.add(need)
             elif best is None or option.score > best.score:
                 best = option
+        pending[:] = [need for need in pending if need not in spent]
         return best
 
     def _repeat(self, need: Need, promised_m: Floats) -> _Option | None:
