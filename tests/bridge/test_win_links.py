@@ -11,6 +11,7 @@ from firmware_bridge.codecs.win.packets import decode_packet
 from firmware_bridge.emulators.terminal import Terminal
 from firmware_bridge.errors import LinkError
 from firmware_bridge.links.registry import open_link
+from firmware_bridge.links.win.label_check import LabelCheck
 from firmware_bridge.links.win.numbering import MAX_ASKS, Numbering
 from tests.support.processes import free_port
 from tests.support.win import Listening, packet
@@ -187,3 +188,29 @@ def test_a_terminal_uses_an_existing_device(tmp_path, terminal):
 def test_bad_urls_are_refused(url, words):
     with pytest.raises(LinkError, match=words):
         open_link(url)
+
+
+@pytest.mark.parametrize(
+    ("seconds", "kept"),
+    [
+        ([0, 1, 2, 3], [0, 1, 2, 3]),
+        ([0, 1, 42, 3, 4], [0, 1, 3, 4]),  # a damaged label
+        ([4, 5, 2, 7], [0, 1, 3]),
+        ([0, 1, 42, 43, 44], [0, 1, 2, 3, 4]),  # a real step
+        ([0, 1, 42], [0, 1, 2]),
+    ],
+)
+def test_a_damaged_label_is_dropped_and_a_real_step_is_kept(seconds, kept):
+    check = LabelCheck()
+    sent = [decode_packet(packet(number, second=second)) for number, second in enumerate(seconds)]
+    passed = [each for message in sent for each in check.take(message)] + check.flush()
+    assert [message.number for message in passed] == kept
+
+
+def test_a_restart_asks_only_for_what_was_missing():
+    before = Numbering(0.0)
+    for number in (0, 1, 3, 4, 6):
+        before.note(decode_packet(packet(number, number)), number, 0.0)
+    after = Numbering(0.0, before.place)
+    after.note(decode_packet(packet(7, 7)), 7, 0.0)
+    assert after.requests(0.0) == [2, 5]

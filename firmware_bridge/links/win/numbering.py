@@ -1,5 +1,6 @@
 """One sender's packet numbers: which are missing, and when to ask for them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from firmware_bridge.codecs.win.packets import NUMBERS, SENDER_KEEPS, Packet
@@ -21,18 +22,21 @@ class _Want:
 class Numbering:
     """It never decides what is kept: 8-bit numbers are too few to tell a repeat by."""
 
-    def __init__(self, now_s: float, place: tuple[int, int] | None = None) -> None:
+    def __init__(self, now_s: float, place: Sequence[int] | None = None) -> None:
         self._expected: int | None = place[0] if place else None
         self._newest_s = place[1] if place else 0
-        self._wanted: dict[int, _Want] = {}  # oldest first, as the sender forgets them
+        self._wanted: dict[int, _Want] = {  # oldest first, as the sender forgets them
+            number: _Want(now_s) for number in (place[2:] if place else ())
+        }
         self._digests: dict[int, int] = {}
         self._heard_s = now_s
         self._probes = 0
 
     @property
-    def place(self) -> tuple[int, int]:
-        """Where to go on from after a restart: the oldest number not had, and the data's time."""
-        return next(iter(self._wanted), self._expected or 0), self._newest_s
+    def place(self) -> list[int]:
+        """To go on after a restart: the next number, the data's time, then the missing numbers."""
+        missing = [number for number, want in self._wanted.items() if want.asks < MAX_ASKS]
+        return [self._expected or 0, self._newest_s, *missing]
 
     def note(self, packet: Packet, data_time_s: int, now_s: float) -> None:
         number = packet.number

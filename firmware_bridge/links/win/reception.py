@@ -111,11 +111,11 @@ class Reception:
         return LinkState(True, f"receiving WIN{self._zone_note}{self._counts}{advice}")
 
 
-def _read_cursor(text: str) -> dict[str, tuple[int, int]]:
+def _read_cursor(text: str) -> dict[str, list[int]]:
     try:
         return {
-            sender: (int(number) % NUMBERS, int(time_s))
-            for sender, (number, time_s) in json.loads(text).items()
+            sender: [int(number) % NUMBERS, int(time_s), *(int(each) % NUMBERS for each in missing)]
+            for sender, (number, time_s, *missing) in json.loads(text).items()
         }
     except (ValueError, TypeError, AttributeError):
         return {}  # as on first contact

@@ -10,6 +10,7 @@ from firmware_bridge.codecs.win.packets import Message
 from firmware_bridge.links.background import in_background
 from firmware_bridge.links.base import Delivery, LinkState
 from firmware_bridge.links.serial_port import POLL_S, SerialPort
+from firmware_bridge.links.win.label_check import LabelCheck
 from firmware_bridge.links.win.reception import READ_AHEAD_PACKETS, Reception, Settings
 from firmware_bridge.win_options import DEFAULT_BAUD, OPTIONS
 
@@ -35,11 +36,12 @@ class SerialLink:
         self, reception: Reception, stop: threading.Event
     ) -> Generator[Delivery | LinkState, None, None]:
         port, parser = SerialPort(self._address), FrameParser()
-        quiet_polls = 0
+        labels, quiet_polls = LabelCheck(), 0
         for chunk in port.chunks(stop):
             now_s, skipped_before = time.monotonic(), parser.skipped_bytes
             quiet_polls = 0 if chunk else quiet_polls + 1
-            for message in _parse(parser, chunk, quiet_polls):
+            messages = [m for each in _parse(parser, chunk, quiet_polls) for m in labels.take(each)]
+            for message in messages + (labels.flush() if _has_ended(chunk, quiet_polls) else []):
                 yield from reception.take(_SENDER, message, now_s)
             reception.note_damage(parser.skipped_bytes - skipped_before, now_s)
             if isinstance(chunk, LinkState):
@@ -50,10 +52,16 @@ class SerialLink:
             for _, number in reception.requests(now_s):
                 port.write(encode_frame(bytes([number]), ascii_length=parser.ascii_length))
             yield from reception.state_changes(now_s)
+        for message in labels.flush():
+            yield from reception.take(_SENDER, message, time.monotonic())
+
+
+def _has_ended(chunk: bytes | LinkState, quiet_polls: int) -> bool:
+    return isinstance(chunk, LinkState) or quiet_polls >= _QUIET_POLLS_TO_END_FRAME
 
 
 def _parse(parser: FrameParser, chunk: bytes | LinkState, quiet_polls: int) -> list[Message]:
-    if isinstance(chunk, LinkState) or quiet_polls >= _QUIET_POLLS_TO_END_FRAME:
+    if isinstance(chunk, LinkState) or _has_ended(chunk, quiet_polls):
         return parser.flush()
     return parser.feed(chunk) if chunk else parser.pause()
 
