@@ -3,7 +3,7 @@
 import { element } from "../dom.js";
 import { colourBar, colourScale } from "./colours.js";
 import { addControl, addGround } from "./ground.js";
-import { kindsShown, loggerMark, marks, nameLabels, siteRadiusPx } from "./marks.js";
+import { FLAG_HEAD_PX, kindsShown, loggerMark, marks, nameLabels, siteRadiusPx } from "./marks.js";
 import { isPlaced, latLng, mappedAvs, position } from "./places.js";
 import { button, reconcile } from "./widgets.js";
 import { depthRange, words } from "./words.js";
@@ -30,11 +30,13 @@ export class SurveyMap {
   #survey;
   #setTiles;
   #openSite;
+  #openSuggestion;
   #framed;
   node = element("div", "", this.#canvas, this.#legend);
 
   // `framed(survey)` gives the places to keep in view.
-  constructor(openSite, framed) {
+  constructor({ openSite, openSuggestion, framed }) {
+    this.#openSuggestion = openSuggestion;
     this.#openSite = openSite;
     this.#framed = framed;
     this.#canvas.setAttribute("aria-label", words.map);
@@ -125,8 +127,13 @@ export class SurveyMap {
   }
 
   #tap(point) {
-    const away = (site) => this.#map.latLngToContainerPoint(latLng(site)).distanceTo(point);
-    const near = this.#sitesInView().filter((site) => away(site) <= REACH_PX);
-    if (near.length) this.#openSite(near.sort((a, b) => away(a) - away(b))[0].name);
+    const away = (place, offset) =>
+      this.#map.latLngToContainerPoint(latLng(place)).add(offset).distanceTo(point);
+    const targets = [
+      ...this.#sitesInView().map((site) => [away(site, [0, 0]), () => this.#openSite(site.name)]),
+      ...this.#survey.next.map((place) => [away(place, FLAG_HEAD_PX), () => this.#openSuggestion(place)]),
+    ];
+    const [nearest] = targets.filter(([pixels]) => pixels <= REACH_PX).sort(([a], [b]) => a - b);
+    nearest?.[1]();
   }
 }

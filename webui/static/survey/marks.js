@@ -3,7 +3,8 @@
 import { element } from "../dom.js";
 import { isPlaced, latLng, mappedAvs } from "./places.js";
 
-const LABEL = { mostCount: 40, mostPx: 110, heightPx: 16 };
+const LABEL = { mostCount: 40, mostPx: 110, heightPx: 16, footerPx: 20 };
+export const FLAG_HEAD_PX = [0, -18]; // from the place that its tip marks
 const CROWD = 250; // with more sites than this in view, names would only hide colours
 
 const symbol = (kind, label) => element("i", `sv-symbol sv-${kind}`, label);
@@ -15,6 +16,8 @@ function pin(place, node, zIndexOffset = 0) {
 
 const dot = (place, className, options) =>
   L.circleMarker(latLng(place), { className, interactive: false, ...options });
+
+const unmeasured = ({ candidates }) => candidates.filter((place) => !place.is_measured);
 
 function siteDot(site, depths, scale) {
   const avs = mappedAvs(site, depths);
@@ -28,7 +31,7 @@ export function marks(survey, depths, scale) {
   const path = { className: "sv-line", interactive: false };
   return {
     line: survey.line ? [L.polyline(survey.line.map(latLng), path)] : [],
-    candidate: survey.candidates.map((place) => dot(place, "sv-candidate", { radius: 4 })),
+    candidate: unmeasured(survey).map((place) => dot(place, "sv-candidate", { radius: 4 })),
     sites: sites.map((site) => siteDot(site, depths, scale)),
     recording: sites.filter((site) => site.is_recording).map((site) => pin(site, symbol("recording"))),
     struck: survey.struck.map((place) => pin(place, symbol("struck"))),
@@ -54,14 +57,15 @@ export function nameLabels(map, sitesInView, flagged) {
   const at = (place) => map.latLngToContainerPoint(latLng(place));
   const taken = [
     ...sitesInView.map((site) => boxAround(at(site), 8)),
-    ...flagged.map((place) => boxAround(at(place).subtract([0, 19]), 14)),
+    ...flagged.map((place) => boxAround(at(place).add(FLAG_HEAD_PX), 14)),
   ];
+  const size = map.getSize();
   const labels = [];
   for (const site of sitesInView) {
     const { x, y } = at(site);
     const half = Math.min(widthPx(site.name), LABEL.mostPx) / 2;
     const box = { left: x - half, right: x + half, top: y + 12, bottom: y + 12 + LABEL.heightPx };
-    const cut = box.left < 0 || box.right > map.getSize().x;
+    const cut = box.left < 0 || box.right > size.x || box.bottom > size.y - LABEL.footerPx;
     if (cut || taken.some((other) => overlap(box, other))) continue;
     taken.push(box);
     labels.push(pin(site, element("span", "sv-name", site.name), -1000));
@@ -79,7 +83,7 @@ export function kindsShown(survey, depths) {
     logger: survey.logger,
     line: survey.line,
     next: survey.next.length,
-    candidate: survey.candidates.length,
+    candidate: unmeasured(survey).length,
     struck: survey.struck.length,
   };
   return Object.keys(shown).filter((kind) => shown[kind]);

@@ -8,11 +8,11 @@ import { alertLine, button, changer, depthChooser, reconcile, say } from "./widg
 import { coordinates, length, words } from "./words.js";
 
 const ENOUGH_SITES = 2;
+const UNDO_OFFERED_MS = 20_000; // it floats over the list; afterwards it is under the struck places
 
-function framed({ sites, next, candidates, logger }) {
-  const places = [...sites, ...next, ...(next.length ? [] : candidates)];
-  return (next.length ? [...places, logger] : places).filter(isPlaced);
-}
+// The suggestions and where their distances start; failing those, whatever there is.
+const framed = ({ sites, next, candidates, from }) =>
+  (next.length ? [...next, from] : [...sites, ...candidates]).filter(isPlaced);
 
 // The button carries its own place, so that a press acts on what was on the screen.
 function action(className, label, verb, place) {
@@ -62,7 +62,7 @@ function advice(survey, depths) {
 
 export function nextTab({ openSite, measureAt, chooseDepths, change }) {
   const chooser = depthChooser(chooseDepths);
-  const map = new SurveyMap(openSite, framed);
+  const map = new SurveyMap({ openSite, openSuggestion, framed });
   const candidates = candidatesCard(change);
   const [title, note, readOnly] = [element("h2"), element("p"), element("p", "sv-advice")];
   const [list, recent] = [element("ol", "sv-shortlist"), element("ul", "sv-undo sv-recent")];
@@ -73,16 +73,23 @@ export function nextTab({ openSite, measureAt, chooseDepths, change }) {
   const mapCard = element("div", "sv-card sv-small-map", chooser.node, map.node);
   const attempt = changer(card, error);
   let lastStruck = null;
+  let undoTimer;
 
-  function showUndo() {
-    reconcile(recent, lastStruck ? [undoRow(words.justStruck, lastStruck, true)] : []);
+  function openSuggestion({ rank }) {
+    list.children[rank - 1].scrollIntoView({ block: "center", behavior: "smooth" });
+  }
+
+  function offerUndo(place) {
+    lastStruck = place;
+    reconcile(recent, place ? [undoRow(words.justStruck, place, true)] : []);
+    clearTimeout(undoTimer);
+    if (place) undoTimer = setTimeout(() => offerUndo(null), UNDO_OFFERED_MS);
   }
 
   const mark = (method, place, undoable) =>
     attempt(async () => {
       await change(method, "api/struck", position(place));
-      lastStruck = undoable ? place : null;
-      showUndo();
+      offerUndo(undoable ? place : null);
     });
   const verbs = {
     measure: measureAt,
@@ -104,9 +111,8 @@ export function nextTab({ openSite, measureAt, chooseDepths, change }) {
     say(readOnly, !canChange && words.readOnly);
     fillShortlist(list, survey.next, canChange);
     if (!survey.struck.some((place) => lastStruck && coordinates(place) === coordinates(lastStruck))) {
-      lastStruck = null; // another phone may have undone it
+      offerUndo(null); // another phone may have undone it
     }
-    showUndo();
     struck.hidden = !survey.struck.length;
     say(struckTitle, words.struck(survey.struck.length));
     reconcile(struckList, survey.struck.map((place) => undoRow(coordinates(place), place, canChange)));

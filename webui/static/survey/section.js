@@ -19,7 +19,7 @@ function svg(tag, attributes, ...children) {
 const path = (className, pieces) => svg("path", { class: className, d: pieces.join("") });
 
 function frameOf({ distance_m, depth_m }, width) {
-  const height = Math.round(Math.min(Math.max(0.42 * width, 240), 300));
+  const height = Math.round(Math.min(Math.max(0.72 * width, 240), 370));
   const [left, right] = [MARGIN.left, width - MARGIN.right];
   const [top, bottom] = [MARGIN.top, height - MARGIN.bottom];
   const [startM, endM, deepestM] = [distance_m[0], distance_m.at(-1), depth_m.at(-1)];

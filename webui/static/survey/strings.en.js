@@ -7,7 +7,6 @@ export default {
   loading: "Loading…",
   noContact: "No contact with the logger. This page keeps trying.",
   old: (seconds) => `This view is ${age(seconds)} old. It will refresh by itself.`,
-  notConfirmed: "The logger did not answer. Check the Wi-Fi and try again.",
   readOnly: "View only. Scan the crew’s QR code to make changes.",
   depths: "AVS depths",
 
@@ -19,8 +18,8 @@ export default {
   noSites: "No sites yet. Start the first one on the Live tab, and it will appear here.",
   unplaced: (count) =>
     count === 1
-      ? "1 site has no position, so it is not on the map. Open it to type one."
-      : `${count} sites have no position, so they are not on the map. Open them to type one.`,
+      ? "1 site has no position. Open it from the table to add one."
+      : `${count} sites have no position. Open them from the table to add one.`,
   key: {
     withheld: "No value",
     aside: "Set aside",
@@ -39,7 +38,7 @@ export default {
   site: "Site",
   siteClass: "Class",
   along: "Along",
-  doubtful: "Doubtful",
+  unfinished: "Unfinished",
   noPosition: "No position",
 
   section: "S-wave section",

@@ -7,7 +7,6 @@ export default {
   loading: "読み込み中…",
   noContact: "ロガーと通信できません。再接続を試みています。",
   old: (seconds) => `${age(seconds)}前の表示です。通信が戻ると自動で更新します。`,
-  notConfirmed: "ロガーから応答がありません。Wi-Fiを確認して、もう一度お試しください。",
   readOnly: "閲覧のみです。変更するには観測班のQRコードを読み取ってください。",
   depths: "AVSの深さ",
 
@@ -24,7 +23,7 @@ export default {
     recording: "記録中",
     logger: "ロガー",
     line: "測線",
-    next: "おすすめ",
+    next: "提案地点",
     candidate: "予定地点",
     struck: "立入不可",
   },
@@ -36,7 +35,7 @@ export default {
   site: "観測点",
   siteClass: "区分",
   along: "距離程",
-  doubtful: "要確認",
+  unfinished: "未完了",
   noPosition: "位置未設定",
 
   section: "S波速度断面",

@@ -27,7 +27,7 @@ function sectionAdvice({ section, shape, line }) {
 
 export function surveyTab({ openSite, chooseDepths, change }) {
   const chooser = depthChooser(chooseDepths);
-  const map = new SurveyMap(openSite, framed);
+  const map = new SurveyMap({ openSite, openSuggestion: () => location.assign("#next"), framed });
   const figure = sectionFigure(openSite);
   const line = lineChooser(change);
   const table = siteTable(openSite);

@@ -15,6 +15,7 @@ function nameCell(site) {
   const flags = [
     site.is_recording && words.key.recording,
     site.set_aside && words.key.aside,
+    !site.is_recording && !site.set_aside && site.state !== "done" && words.unfinished,
     !isPlaced(site) && words.noPosition,
   ].filter(Boolean);
   const note = flags.length > 0 && element("small", "", flags.join(" · "));
@@ -119,7 +120,7 @@ export function siteTable(openSite) {
   });
   function update(latest, chosen) {
     // A phone shows one AVS column, so a sort by AVS follows the chosen depths.
-    if (chosen !== depths && order?.column.id === depths && order) {
+    if (order && order.column.id === depths) {
       order = { ...order, column: COLUMNS.find(({ id }) => id === chosen) };
     }
     [survey, depths] = [latest, chosen];

@@ -1,6 +1,5 @@
 // Controls that both tabs use.
 
-import { Refusal } from "../api.js";
 import { element } from "../dom.js";
 import { DEPTHS } from "./places.js";
 import { depthRange, words } from "./words.js";
@@ -43,7 +42,7 @@ export function changer(card, errorLine) {
     try {
       await work();
     } catch (error) {
-      say(errorLine, error instanceof Refusal ? error.message : words.notConfirmed);
+      say(errorLine, error.message);
       errorLine.scrollIntoView({ block: "nearest" });
     } finally {
       card.removeAttribute("aria-busy");
