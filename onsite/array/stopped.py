@@ -17,14 +17,11 @@ _ONCE_STOPPED = {
 }
 
 
-def stopped_state(state: str) -> str:
-    return "stopped" if state == "wait" else state
-
-
 def stopped_document(document: Document) -> Document:
     reworded: Document = _reworded(document)
     if verdict := reworded.get("verdict"):
-        verdict.update(state=stopped_state(verdict["state"]), minutes=None)
+        state = "stopped" if verdict["state"] == "wait" else verdict["state"]
+        verdict.update(state=state, minutes=None)
     return reworded
 
 

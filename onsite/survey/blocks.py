@@ -12,7 +12,7 @@ from typing import Any
 from firmware_bridge.block import NS_PER_S, Block, Channel, Clock
 from onsite.errors import InputError, SurveyError
 from onsite.survey import channels as channel_table
-from onsite.survey import eras, packing, sites, spans, stretches
+from onsite.survey import eras, packing, recordings, spans, stretches
 from onsite.survey.connection import Connection
 
 _ROWS_PER_QUERY = 128
@@ -53,7 +53,7 @@ class Blocks:
             ]
             for channel, own in _by_channel(new).items():
                 stretches.add(self._connection, channel_ids[channel], own)
-            sites.extend_open_recording(self._connection, new)
+            recordings.extend_open_recording(self._connection, new)
             for cursor in dict(cursors).items():
                 self._connection.rows("REPLACE INTO cursors (key, value) VALUES (?, ?)", cursor)
         return len(new)

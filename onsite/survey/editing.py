@@ -10,8 +10,9 @@ from onsite.errors import ConflictError, InputError
 from onsite.survey import channels, eras
 from onsite.survey.connection import Connection
 from onsite.survey.positions import Position
+from onsite.survey.recordings import layout_json
 from onsite.survey.results import Results
-from onsite.survey.sites import Recording, Site, Sites, check_name, layout_json
+from onsite.survey.sites import Recording, Site, Sites, check_name
 
 MAX_NOTE_CHARACTERS = 2000
 

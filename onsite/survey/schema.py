@@ -151,13 +151,13 @@ def create_crew_work(db: "Database") -> None:
         ALTER TABLE sites ADD COLUMN mean_fix TEXT;
         ALTER TABLE recordings ADD COLUMN set_aside INTEGER NOT NULL DEFAULT 0;
         CREATE TABLE awaited (id INTEGER PRIMARY KEY, site_id INTEGER UNIQUE REFERENCES sites);
-        CREATE TABLE plan (part TEXT PRIMARY KEY, items TEXT NOT NULL);
+        CREATE TABLE plan (part TEXT PRIMARY KEY, items TEXT NOT NULL) WITHOUT ROWID;
         CREATE TABLE openings (
             origin TEXT PRIMARY KEY,
             site TEXT NOT NULL,
             layout TEXT NOT NULL,
             is_overridden INTEGER NOT NULL
-        );
+        ) WITHOUT ROWID;
         -- It starts anywhere, so that a cache cannot take one survey for another.
         CREATE TABLE revision (number INTEGER NOT NULL);
         INSERT INTO revision VALUES (random() & 0xFFFFFFFFFFFF);

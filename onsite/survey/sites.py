@@ -2,14 +2,12 @@
 
 import json
 import unicodedata
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from functools import lru_cache
 from typing import Any
 
-from firmware_bridge.block import NS_PER_S, Block, Channel
+from firmware_bridge.block import NS_PER_S
 from onsite.array.corrections import Correction
-from onsite.array.layout import Layout, Sensor
+from onsite.array.layout import Layout
 from onsite.array.messages import say
 from onsite.array.spans import Span, common, total_ns
 from onsite.errors import InputError
@@ -18,6 +16,7 @@ from onsite.survey.choices import Choices
 from onsite.survey.connection import Connection
 from onsite.survey.eras import Era
 from onsite.survey.positions import Position
+from onsite.survey.recordings import layout_json, stored_layout
 from onsite.survey.summaries import SiteSummary
 
 MAX_NAME_CHARACTERS = 100
@@ -215,46 +214,6 @@ class Sites:
         return list(covered.values())
 
 
-def extend_open_recording(connection: Connection, blocks: Sequence[Block]) -> None:
-    """Widen the open recording to take in new blocks, but never back into an earlier one."""
-    rows = connection.rows("SELECT not_before_ns, layout, eras FROM recordings WHERE is_open")
-    if not rows or not blocks:
-        return
-    [(not_before_ns, sensors, known)] = rows
-    floor_ns = spans.EARLIEST_NS if not_before_ns is None else not_before_ns
-    taken = [
-        Era(int(max(b.start_ns, floor_ns)), int(b.end_ns), _vote_ns(sensors, b))
-        for b in blocks
-        if b.end_ns > floor_ns
-    ]
-    if not taken:
-        connection.rows("UPDATE recordings SET has_early_samples = 1 WHERE is_open")
-        return
-    heard = eras.merged([*taken, *(Era(*era) for era in json.loads(known))])[: eras.MAX_ERAS]
-    connection.rows(
-        "UPDATE recordings SET start_ns = ?, end_ns = ?, eras = ? WHERE is_open",
-        (*eras.credible_span(heard), json.dumps(heard)),
-    )
-
-
-def _vote_ns(sensors: str, block: Block) -> int:
-    """Only the layout's sensors have a say in when the recording took place."""
-    return int(block.end_ns - block.start_ns) if _is_in_layout(sensors, block.channel) else 0
-
-
-@lru_cache(maxsize=1024)
-def _is_in_layout(sensors: str, channel: Channel) -> bool:
-    return _layout(sensors).station_of(channel) is not None
-
-
-def layout_json(layout: Layout) -> str:
-    return json.dumps([asdict(sensor) for sensor in layout.sensors])
-
-
-def _layout(sensors: str) -> Layout:
-    return Layout(tuple(Sensor(**sensor) for sensor in json.loads(sensors)))
-
-
 def check_name(name: str) -> None:
     if not _is_valid_name(name):
         raise InputError(
@@ -281,7 +240,7 @@ def _recording(
     snapshot: str,
     set_aside: int,
 ) -> Recording:
-    layout = _layout(sensors)
+    layout = stored_layout(sensors)
     corrections = tuple(Correction(**each) for each in json.loads(snapshot))
     # One that was closed before any sample came has no end of its own, yet must not look open.
     return Recording(

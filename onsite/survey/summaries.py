@@ -4,10 +4,11 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-from onsite.array.avs import DEPTH_TERMS_M
-from onsite.array.stopped import stopped_state
 from onsite.survey.connection import Connection
 from onsite.survey.positions import Position
+
+# Not taken from the analysis, whose numerics the recorder must not load.
+DEPTHS = ("0-10", "10-20", "20-30", "0-30")
 
 
 @dataclass(frozen=True)
@@ -54,13 +55,14 @@ def _summary(
 ) -> SiteSummary:
     place = given if given[0] is not None else mean_fix and json.loads(mean_fix)
     gist = json.loads(summary) if summary else _gist({})
+    is_cut_short = summary and not is_open and gist["state"] == "wait"
     return SiteSummary(
         name=name,
         position=Position(*place) if place else None,
         set_aside=bool(set_aside),
         note=note,
         is_recording=bool(is_open),
-        avs=dict.fromkeys(DEPTH_TERMS_M) | gist["avs"],
+        avs=dict.fromkeys(DEPTHS) | gist["avs"],
         site_class=gist["site_class"],
-        verdict_state=stopped_state(gist["state"]) if summary and not is_open else gist["state"],
+        verdict_state="stopped" if is_cut_short else gist["state"],
     )

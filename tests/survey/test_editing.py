@@ -114,6 +114,7 @@ def test_the_revision_follows_every_summary_and_the_plan_but_not_samples(survey)
     assert survey.sites.revision() == before
     [summary] = survey.sites.summaries()
     assert (summary.name, summary.note, summary.verdict_state) == ("B", "windy", "stopped")
+    assert list(summary.avs) == list(pending_document("")["avs"])
     assert summary.position == survey.sites.position(site) == Position(36, 140, None, "gps")
     assert (summary.avs["0-30"], summary.avs["0-10"]) == ({"value": 200, "sigma": 4}, None)
 

@@ -30,7 +30,10 @@ function shownVerdict(view) {
   if (offline) return own("unknown");
   if (isHeldUp(view)) return own("held_up");
   // Just after a second array starts, the stored verdict is still that on the first.
-  return isBehind(result) ? own("starting") : (result.verdict ?? own("starting"));
+  if (isBehind(result) || !result.verdict) return own("starting");
+  // The title says all that these two messages do.
+  const { state, minutes } = result.verdict;
+  return state === "done" || (state === "wait" && minutes) ? { ...own(state), minutes } : result.verdict;
 }
 
 function ended(result) {
@@ -38,7 +41,8 @@ function ended(result) {
   if (isBehind(result) || !result.verdict) return own("ended_pending");
   const { state, message } = result.verdict;
   if (state === "add_array") return { state, message };
-  return state === "fix" ? { state: "ended_fix", message } : own(`ended_${state}`);
+  if (state === "stopped") return { state: "ended_wait", message };
+  return state === "done" ? own("ended_done") : { state: `ended_${state}`, message };
 }
 
 export const arraysInUse = (result) => result.arrays.filter((array) => !array.set_aside);
