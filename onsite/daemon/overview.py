@@ -11,10 +11,11 @@ from onsite.array.avs import DEPTH_TERMS_M
 from onsite.array.document import phrase_entry
 from onsite.array.results import Value
 from onsite.errors import InputError
+from onsite.planning.candidate import Candidate
 from onsite.planning.geodesy import Located, Place, course
 from onsite.planning.plan import Plan, make_plan
 from onsite.planning.section import Section
-from onsite.planning.sites import Candidate, Site
+from onsite.planning.sites import Site
 from onsite.survey.store import Survey
 from onsite.survey.summaries import SiteSummary
 

@@ -15,7 +15,7 @@ from onsite.exchange.layouts import SUMMARIES, check_widths
 from onsite.exchange.numbers import parse_number
 from onsite.exchange.tables import Row, Table, heading, split_table
 from onsite.exchange.text import MB, UNDECODED, decode, shown
-from onsite.planning.sites import Candidate
+from onsite.planning.candidate import Candidate
 from onsite.survey.sites import check_name
 
 __all__ = ["MAX_CANDIDATES", "MAX_CANDIDATE_BYTES", "Candidate", "read_candidates"]

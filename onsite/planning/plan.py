@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from onsite.array.types import Floats
+from onsite.planning.candidate import Candidate
 from onsite.planning.geodesy import Located, Place, Plane
 from onsite.planning.line import Line, recognise_line
 from onsite.planning.needs import Ground
 from onsite.planning.neighbours import ONE_PLACE_M, distinct
 from onsite.planning.section import Section, draw_section
 from onsite.planning.shortlist import Adviser, Suggestion, unmeasured
-from onsite.planning.sites import Candidate, Site
+from onsite.planning.sites import Site
 
 STRAY_BEYOND_M = 10_000.0
 STRAY_BEYOND_MEDIANS = 20

@@ -26,15 +26,6 @@ class Site:
 
 
 @dataclass(frozen=True)
-class Candidate:
-    """A place where the crew plans to measure."""
-
-    name: str
-    latitude_deg: float
-    longitude_deg: float
-
-
-@dataclass(frozen=True)
 class Samples:
     """One AVS at each place that has it, as a logarithm: ground varies by ratios."""
 

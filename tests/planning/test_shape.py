@@ -22,7 +22,7 @@ def test_the_plan_is_the_same_anywhere_on_earth(origin):
 def test_a_bent_line_is_followed_whatever_the_order_and_the_gps_scatter():
     random = np.random.default_rng(1)
     along_m = [0, *random.permutation(np.arange(100, 1100, 100))]
-    path = [(min(s, 500), max(s - 500, 0)) + random.normal(0, 2, 2) for s in along_m]
+    path = [random.normal((min(s, 500), max(s - 500, 0)), 2) for s in along_m]
     plan = make_plan([site_at(*xy) for xy in path])
     assert len(plan.line) == 3
     assert list(plan.along_m.values()) == pytest.approx(along_m, abs=12)

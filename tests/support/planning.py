@@ -2,8 +2,9 @@
 
 from onsite.array.avs import DEPTH_TERMS_M
 from onsite.array.results import Value
+from onsite.planning.candidate import Candidate
 from onsite.planning.geodesy import Place, Plane
-from onsite.planning.sites import Candidate, Site
+from onsite.planning.sites import Site
 from onsite.survey.positions import Position
 from tests.support.surveys import layout_of
 
