@@ -20,7 +20,7 @@ from webui.app import create_app
 ODD_NAME = '<b>益城 "3"'
 LATITUDE_DEG, LONGITUDE_DEG = 32.79, 130.81
 METRES_PER_DEGREE = 111_195
-SMALL_TARGETS = """() => [...document.querySelectorAll(".sv :is(button, select, input, summary, a)")]
+SMALL_TARGETS = """() => [...document.querySelectorAll(".sv :is(button,select,input,summary,a)")]
   .filter((node) => node.checkVisibility())
   .filter((node) => Math.min(node.offsetWidth, node.offsetHeight) < 44)
   .map((node) => node.outerHTML)"""
