@@ -77,6 +77,7 @@ def _array(survey: Survey, recording: Recording) -> Json:
     return {
         "id": recording.id,
         "layout": sensor_entries(recording.layout),
+        "preset": recognise(recording.layout),
         "is_open": recording.end_ns is None,
         "seconds": survey.sites.recording_seconds(recording),
         "set_aside": recording.set_aside,

@@ -11,6 +11,7 @@ from playwright.sync_api import Page, expect, sync_playwright
 from werkzeug.serving import make_server
 
 PHONE = {"viewport": {"width": 390, "height": 844}, "device_scale_factor": 2, "has_touch": True}
+JAPANESE_PHONE = PHONE | {"locale": "ja-JP"}
 LAPTOP = {"viewport": {"width": 1366, "height": 768}}
 PATIENCE_MS = 30_000
 
@@ -76,6 +77,10 @@ def visit(browser, url, device=PHONE):
         opened.page.on("request", lambda request: opened.requests.append(request.url))
         opened.page.goto(url)
         yield opened
+
+
+def press(page, label):
+    page.get_by_role("button", name=label, exact=True).first.click()
 
 
 # Things to touch that are drawn smaller than a fingertip. A tick box is touched by its label.

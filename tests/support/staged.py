@@ -3,8 +3,11 @@
 import numpy as np
 
 from firmware_bridge.block import NS_PER_S, Block, Channel, Clock
+from onsite.array.document import phrase_entry
 from onsite.array.layout import Layout, Sensor
+from onsite.array.messages import say
 from onsite.survey.health import SourceHealth
+from tests.support.resonance import resonance
 
 LAYOUT = Layout(
     (
@@ -18,6 +21,28 @@ SOURCE = "seedlink://127.0.0.1:18000"
 TOO_SHORT = "This array resolves wavelengths only up to 31 m here. Add a triangle of about 5 m."
 
 
+def verdict(state, phrase, minutes=None):
+    worded = {"message": str(phrase), "phrase": phrase_entry(phrase)}
+    return {"state": state, "minutes": minutes, "station": None, **worded}
+
+
+def hv_result():
+    frequency_hz = np.geomspace(0.2, 20, 100)
+    return {
+        "f0_hz": 2.0,
+        "f0_sigma_hz": 0.06,
+        "peak": 5.0,
+        "frequency_hz": frequency_hz.tolist(),
+        "ratio": resonance()(frequency_hz).tolist(),
+        "sigma_factor": [1.2] * len(frequency_hz),
+        "sesame": {"reliable": True, "clear": True},
+        "station": "S00",
+        "windows_used": 11,
+        "windows_total": 12,
+        "warnings": [],
+    }
+
+
 def full_result():
     frequency_hz = np.geomspace(0.5, 40, 100)
     velocity_m_s = 150 + 260 / (1 + (frequency_hz / 5) ** 1.6)
@@ -25,6 +50,8 @@ def full_result():
     shown_m_s = np.where(valid, velocity_m_s, velocity_m_s * np.minimum(frequency_hz / 3.3, 0.9))
     shown_m_s[3] = 90_000  # invalid points may be wild
     return {
+        "verdict": verdict("done", say("done")),
+        "hv": hv_result(),
         "curve": {
             "frequency_hz": frequency_hz.tolist(),
             "velocity_m_s": [None, *shown_m_s[1:].tolist()],
@@ -71,6 +98,7 @@ def partial_result():
     withheld = {"value": None, "reason": TOO_SHORT}
     result["readings"]["c40"] = result["site_class"] = withheld
     result["avs"] |= {"20-30": withheld, "0-30": withheld}
+    result["verdict"] = verdict("add_array", say("add_triangle", wavelength_m=40, side_m=5))
     result["warnings"] = [{"code": "gap", "station": "S02", "message": "12 s are missing."}]
     return result
 

@@ -4,7 +4,6 @@ import { axis, chart, colour, font, frequencyAxis } from "./chart.js";
 import { element, fill, show } from "./dom.js";
 import { isKnown, WAVELENGTHS_M } from "./estimates.js";
 import { text } from "./strings.js";
-import { arraysInUse } from "./verdict.js";
 
 const TOP_WITHOUT_VALID_POINTS_M_S = 500;
 const LINE_STEPS = 40;
@@ -23,10 +22,9 @@ export function renderCurve(result) {
 // With several arrays each one's points are drawn too, so that a disagreement can be seen.
 function ownPoints(result) {
   if (result.recordings.length < 2) return [];
-  const numbers = arraysInUse(result).map((array) => result.arrays.indexOf(array) + 1);
   return result.recordings.flatMap(({ points }, i) => {
     const [mark, tint] = ARRAY_MARKS[i % ARRAY_MARKS.length];
-    return points?.frequency_hz.length ? { ...points, mark, tint, number: numbers[i] ?? i + 1 } : [];
+    return points?.frequency_hz.length ? { ...points, mark, tint, number: i + 1 } : [];
   });
 }
 

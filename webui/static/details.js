@@ -2,6 +2,7 @@
 
 import { actionButton, element, facts, fill, show } from "./dom.js";
 import { text } from "./strings.js";
+import { arraysInUse } from "./verdict.js";
 
 export function renderDetails({ result, status, offline }) {
   show("details", result);
@@ -13,7 +14,9 @@ export function renderDetails({ result, status, offline }) {
   const mayPutAside = result.site !== status.recording;
   const aside = set_aside ? offer("restoreSite") : mayPutAside && offer("setSiteAside");
   fill("site-actions", offer("editSite"), aside);
-  fill("array-list", ...arrays.map((array, i) => arrayRow(array, i + 1, offer)));
+  // Numbered as in the warnings and on the curve, which count only the arrays in use.
+  const inUse = arraysInUse(result);
+  fill("array-list", ...arrays.map((array) => arrayRow(array, inUse.indexOf(array) + 1, offer)));
 }
 
 function place(position) {
@@ -29,7 +32,7 @@ function arrayRow({ id, layout, is_open, seconds, set_aside }, number, offer) {
   return element(
     "li",
     "",
-    element("p", "", element("b", "", text.array(number)), " ", state && element("span", "chip", state)),
+    element("p", "", !set_aside && element("b", "", text.array(number)), " ", state && element("span", "chip", state)),
     element("p", "small", `${size} · ${text.recorded(seconds)}`),
     element("div", "buttons", offer("editLayout", id), aside),
   );

@@ -62,5 +62,5 @@ export function choices(options, chosen, choose) {
     return having(button(label, onclick), { value: id });
   });
   press(chosen);
-  return element("div", "buttons choices", ...buttons);
+  return element("div", "choices", ...buttons);
 }

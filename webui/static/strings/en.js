@@ -102,15 +102,16 @@ export default {
   verdict: {
     done: "✓ Done", wait: "Keep recording", fix: "Fix this", add_array: "Add an array",
     starting: "Starting…", held_up: "Interrupted", unknown: "Not up to date",
-    ended_done: "✓ Site complete", ended_wait: "Stopped early", ended_fix: "Stopped with a fault",
+    ended_done: "✓ Site complete", ended_stopped: "Stopped early", ended_fix: "Stopped with a fault",
     ended_pending: "Computing…", ended_empty: "No data", ended_aside: "Set aside",
   },
   verdictAdvice: {
+    done: "Stop the recording and pack up.",
+    wait: "Keep recording, and keep away from the sensors.",
     starting: "Keep away from the sensors. The first result is on its way.",
     held_up: "No verdict until results come again. Do not pack up yet.",
     unknown: "No verdict without contact. The logger does not need this phone to record.",
     ended_done: "Move on to the next site.",
-    ended_wait: "The values had not settled. Add an array to record more here.",
     ended_pending: "The result will appear here.",
     ended_empty: "No array in use has samples from all of its sensors.",
     ended_aside: "Left out of the section and the advice. Its samples are kept.",
@@ -182,8 +183,8 @@ export default {
   halfPosition: "Give both latitude and longitude, or neither.",
   layout: "Layout",
   preset: {
-    mini: "Miniature", ring: "Ring", triangle: "Triangle", sides: "Measured sides", line: "Line",
-    coordinates: "Coordinates",
+    mini: "Miniature", ring: "Ring", triangle: "Triangle", sides: "Taped sides", line: "Line",
+    coordinates: "By x, y",
   },
   presetHint: {
     mini: "One sensor in the centre, and three around it.",

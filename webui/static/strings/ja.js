@@ -92,16 +92,17 @@ export default {
 
   verdict: {
     done: "✓ 撤収できます", wait: "収録を継続", fix: "要対処", add_array: "アレイを追加",
-    starting: "開始しています…", held_up: "中断しています", unknown: "状況不明",
-    ended_done: "✓ 観測完了", ended_wait: "途中で終了", ended_fix: "問題を残して終了",
+    starting: "開始しました", held_up: "中断しています", unknown: "状況不明",
+    ended_done: "✓ 観測完了", ended_stopped: "途中で終了", ended_fix: "問題を残して終了",
     ended_pending: "解析中…", ended_empty: "データなし", ended_aside: "除外中",
   },
   verdictAdvice: {
+    done: "十分な記録がとれました。収録を終了してください。",
+    wait: "センサーから離れたまま、収録を続けてください。",
     starting: "センサーから離れてお待ちください。まもなく最初の結果が出ます。",
     held_up: "結果の更新が再開するまで判定できません。まだ撤収しないでください。",
     unknown: "通信が戻るまで判定できません。この端末がつながっていなくてもロガーは収録できます。",
     ended_done: "次の地点へ移動できます。",
-    ended_wait: "値が安定する前に終了しました。続けるにはアレイを追加してください。",
     ended_pending: "結果はここに表示されます。",
     ended_empty: "使用中のアレイに、全センサーがそろった記録がありません。",
     ended_aside: "断面図と次の地点の提案には使いません。波形データは残っています。",
