@@ -14,7 +14,7 @@ from onsite.survey.store import Survey
 
 STEPS_PER_S = 4
 SPEED = 20
-HURRY_FOR_S = 15 * 60  # of each recording. Then real time, so that a forgotten demo stays small
+HURRY_FOR_S = 20 * 60  # of each recording. Then real time, so that a forgotten demo stays small
 WALK_M_PER_S = 40.0
 
 

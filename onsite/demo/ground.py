@@ -7,7 +7,7 @@ import numpy as np
 
 from onsite.earth.wavefield import Dispersion, Floats
 
-VALLEY_BANKS_M = (650.0, 910.0)  # where the soft zone crosses the survey line
+VALLEY_BANKS_M = (650.0, 950.0)  # where the soft zone crosses the survey line
 BANK_WIDTH_M = 35.0
 RAYLEIGH_PER_VS = 0.94
 SENSED_DEPTH_PER_WAVELENGTH = 0.2

@@ -9,18 +9,18 @@ from onsite.demo.sensors import MINI_ARRAY, Sensors
 from onsite.survey.store import Survey
 
 *DONE, RECORDING = (Place(float(along_m)) for along_m in range(0, 1201, 200))
-SITE_MINUTES = 10
+SITE_MINUTES = (10, 10, 10, 10, 18, 10)  # a small array needs longer on the soft ground
 MOVING_MINUTES = 12
 
 
 def record_morning(survey: Survey) -> Sensors:
     """Leaves the last site open, and gives the sensors that stand there."""
-    morning_s = len(DONE) * (SITE_MINUTES + MOVING_MINUTES) * 60
+    morning_s = (sum(SITE_MINUTES) + len(DONE) * MOVING_MINUTES) * 60
     sensors = Sensors((int(time.time()) - morning_s) * NS_PER_S, layers_at(*DONE[0]))
     with survey.transaction():
-        for number, place in enumerate(DONE, start=1):
+        for number, (place, minutes) in enumerate(zip(DONE, SITE_MINUTES, strict=True), start=1):
             _start(survey, sensors, number, place)
-            for _ in range(SITE_MINUTES):
+            for _ in range(minutes):
                 survey.blocks.append(sensors.read(60))
             survey.sites.stop()
             sensors.switch_off_for(MOVING_MINUTES * 60)

@@ -17,7 +17,8 @@ MINI_ARRAY = Layout(
 )
 CHANNELS = [Channel("XX", name, "", f"HN{end}") for end in "ZNE" for name in MINI_ARRAY.stations]
 RATE_HZ = 100
-WAVEFIELD = Wavefield(waves=24, noise=1e-4)
+VERTICAL = Wavefield(waves=24)
+HORIZONTAL = Wavefield(waves=2)  # only their spectra are used, and each wave delays the start
 PIECE_S = 64
 FADE_SAMPLES = 4 * RATE_HZ
 
@@ -55,8 +56,8 @@ class Sensors:
     def _piece(self) -> Floats:
         dispersion = dispersion_of(self._layers)
         vertical, *horizontals = (
-            simulate(self._positions_m, dispersion, PIECE_S, self._rng, WAVEFIELD, rate_hz=RATE_HZ)
-            for _ in "ZNE"
+            simulate(self._positions_m, dispersion, PIECE_S, self._rng, field, rate_hz=RATE_HZ)
+            for field in (VERTICAL, HORIZONTAL, HORIZONTAL)
         )
         frequency_hz = np.fft.rfftfreq(PIECE_S * RATE_HZ, 1 / RATE_HZ).astype(float)
         spectra = np.fft.rfft(np.vstack(horizontals)) * amplification(self._layers, frequency_hz)
