@@ -4,6 +4,7 @@ import json
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -47,7 +48,9 @@ def read_candidates(data: bytes, name: str) -> list[Candidate]:
         raise InputError(
             f"{path} is over the limit of {MAX_CANDIDATE_BYTES / MB:g} MB. Save only the places."
         )
-    text = decode(data, path)
+    text = decode(_as_declared(data), path)
+    if not text.strip():
+        raise InputError(f"{path} is empty. Export the places again.")
     reader = {"<": _gpx, "{": _geojson, "[": _geojson}.get(text.lstrip()[:1], _csv)
     candidates: dict[str, Candidate] = {}
     for number, entry in enumerate(reader(text, path), start=1):
@@ -72,13 +75,22 @@ def coordinate_problem(latitude_deg: float, longitude_deg: float) -> str | None:
     return f"{pair} are not a place on Earth. Give decimal degrees of WGS 84, west as negative."
 
 
+def _as_declared(data: bytes) -> bytes:
+    """XML names its own encoding, which counts unless an editor has saved it as UTF-8 since."""
+    declared = re.match(rb"<\?xml[^>]{0,80}encoding=[\"']([\w-]{1,20})", data)
+    for encoding in ("utf-8", declared[1].decode()) if declared else ():
+        with suppress(LookupError, UnicodeError):
+            return data.decode(encoding).encode()
+    return data
+
+
 def _check_count(count: int, path: Path) -> None:
     if count > MAX_CANDIDATES:
         raise InputError(f"{path} is over the limit of {MAX_CANDIDATES} places. Split it by area.")
 
 
 def _checked(entry: _Entry, default_name: str, path: Path) -> Candidate:
-    name = unicodedata.normalize("NFC", re.sub(r"\s*[\n\t]\s*", " ", entry.name.strip()))
+    name = unicodedata.normalize("NFC", re.sub(r" ?[\n\t]\s*|\xa0", " ", entry.name.strip()))
     try:
         if entry.latitude_deg is None or entry.longitude_deg is None:
             absent = "latitude" if entry.latitude_deg is None else "longitude"

@@ -29,6 +29,8 @@ def collection(*features, **members):
         "計画\n経度,緯度,地点名\n130.82,32.791,益城 3\n-179.99,-16.8,007".encode("cp932"),
         GPX.format("UTF-8").encode("utf-8-sig"),
         GPX.format("Shift_JIS").encode("cp932"),
+        GPX.format("GBK").encode("gbk"),
+        CSV.replace(" ", "\xa0").encode(),
         collection(
             feature("益城 3", [130.82, 32.791, 40]),
             feature("road", [[1, 2], [3, 4]], "LineString"),
@@ -57,6 +59,7 @@ REFUSALS = {
     "DOCTYPE": '<!DOCTYPE gpx [<!ENTITY a "b">]><gpx><wpt lat="1" lon="2">&a;</wpt></gpx>',
     "point 1: the longitude is missing": '<gpx><wpt lat="1"/></gpx>',
     "damaged XML": "<gpx><wpt",
+    "is empty": "",
     "not GPX": "<kml/>",
     "no places": "<gpx/>",
     "longitude first.*swapped": collection(feature("A", [32.7, 130.8])),
