@@ -41,7 +41,6 @@ function ended(result) {
   if (isBehind(result) || !result.verdict) return own("ended_pending");
   const { state, message } = result.verdict;
   if (state === "add_array") return { state, message };
-  if (state === "stopped") return { state: "ended_wait", message };
   return state === "done" ? own("ended_done") : { state: `ended_${state}`, message };
 }
 
