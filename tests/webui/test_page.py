@@ -7,9 +7,20 @@ import pytest
 from playwright.sync_api import expect
 
 from firmware_bridge.block import Clock
+from onsite.daemon.crew_key import ensure_key
 from onsite.survey.health import SourceHealth
 from tests.support import staged
-from tests.support.browser import LAPTOP, PHONE, chromium, serving, visit
+from tests.support.browser import (
+    JAPANESE_PHONE,
+    LAPTOP,
+    PHONE,
+    assert_clean,
+    assert_fits,
+    chromium,
+    press,
+    serving,
+    visit,
+)
 from webui.app import create_app
 
 PAINTED_PIXELS = """([id, rgb]) => {
@@ -17,6 +28,8 @@ PAINTED_PIXELS = """([id, rgb]) => {
   const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
   return data.filter((_, i) => i % 4 === 0 && rgb.every((v, k) => data[i + k] === v)).length;
 }"""
+# The browser itself logs a request that fails.
+REFUSALS = ("INTERNET_DISCONNECTED", "status of 400", "status of 409")
 BLUE, BAND, RUST = (11, 61, 145), (181, 205, 245), (154, 59, 0)
 
 
@@ -26,25 +39,26 @@ def browser():
         yield launched
 
 
+def from_afar(app):
+    """The app as a phone on the hotspot meets it, though all stays on loopback."""
+    return lambda environ, respond: app(environ | {"REMOTE_ADDR": "192.0.2.7"}, respond)
+
+
 @pytest.fixture
 def open_page(browser, db, survey, machine):
     """Opens the page, and afterwards checks that it logged no error and stayed on the logger."""
     visits = []
     with ExitStack() as stack:
 
-        def opener(query="", device=PHONE, simulated=False):
-            url = stack.enter_context(serving(create_app(db, simulated=simulated)))
+        def opener(query="", device=PHONE, simulated=False, is_remote=False):
+            app = create_app(db, simulated=simulated)
+            url = stack.enter_context(serving(from_afar(app) if is_remote else app))
             visits.append((url, stack.enter_context(visit(browser, url + query, device))))
             return visits[-1][1].page
 
         yield opener
     for url, opened in visits:
-        assert [error for error in opened.errors if "INTERNET_DISCONNECTED" not in error] == []
-        assert all(request.startswith(url) for request in opened.requests)
-
-
-def scrolls_sideways(page):
-    return page.evaluate("document.documentElement.scrollWidth > innerWidth")
+        assert_clean(opened, url, allowed=REFUSALS)
 
 
 @pytest.mark.parametrize("device", [PHONE, LAPTOP], ids=["phone", "laptop"])
@@ -57,9 +71,11 @@ def test_a_full_result(open_page, survey, device):
     expect(page.locator("#progress")).to_have_text("Recording 1 min 30 s recorded")
     expect(page.locator("#column li").nth(1)).to_contain_text("20 m273m/s± 11 measured± 42 % rule")
     expect(page.locator(":is(#simulated, #stale, #alerts, #withheld):visible")).to_have_count(0)
+    expect(page.locator("#f0")).to_have_text("2.00")
+    assert page.evaluate(PAINTED_PIXELS, ["hv", list(BLUE)]) > 200
     for chart, rgb in [("curve", BLUE), ("curve", BAND), ("curve", RUST), ("profile", BLUE)]:
         assert page.evaluate(PAINTED_PIXELS, [chart, list(rgb)]) > 200
-    assert not scrolls_sideways(page)
+    assert_fits(page)
 
 
 def test_invalid_points_do_not_set_the_scale(open_page):
@@ -76,7 +92,7 @@ def test_invalid_points_do_not_set_the_scale(open_page):
 
 def test_it_goes_from_empty_to_waiting_to_numbers_by_itself(open_page, survey):
     page = open_page(simulated=True)
-    expect(page.locator("#empty")).to_contain_text("--site NAME", use_inner_text=True)
+    expect(page.locator("#empty")).to_contain_text("press New site", use_inner_text=True)
     expect(page.locator("#simulated")).to_be_visible()
 
     site = survey.sites.record("Park", staged.LAYOUT)
@@ -101,6 +117,7 @@ def test_a_withheld_value_replaces_its_number_and_gives_its_reason_once(open_pag
     expect(page.get_by_text(staged.TOO_SHORT)).to_have_count(1)
     expect(page.locator("#withheld")).to_contain_text(re.compile("C40, AVS 20.*AVS 0.*Site class"))
     expect(page.locator("#warning-list")).to_have_text("S02: 12 s are missing.")
+    expect(page.locator("#sensor-list li").nth(2)).to_contain_text("12 s are missing.")
 
 
 def test_each_failure_is_named_with_the_age_of_the_numbers(open_page, survey, machine):
@@ -113,6 +130,7 @@ def test_each_failure_is_named_with_the_age_of_the_numbers(open_page, survey, ma
     survey.results.save(site, staged.full_result())  # computed just now, from old samples
     expect(alerts).to_contain_text("recorder is not running")
     expect(stale).to_contain_text("These numbers are 2 min")
+    expect(page.locator("#verdict-title")).to_have_text("Interrupted")
 
     staged.beat(survey)
     survey.health.set_sources([SourceHealth(staged.SOURCE, False, "refused")])
@@ -135,7 +153,10 @@ def test_each_failure_is_named_with_the_age_of_the_numbers(open_page, survey, ma
 
     staged.beat(survey)
     expect(alerts).to_be_hidden()
+    expect(stale).to_be_visible()  # until the analyst has caught up
+    survey.results.save(site, staged.full_result())
     expect(stale).to_be_hidden()
+    expect(page.locator("#verdict-title")).to_have_text("✓ Done")
 
 
 def test_losing_contact_is_said_and_recovered_from(open_page, survey):
@@ -148,6 +169,7 @@ def test_losing_contact_is_said_and_recovered_from(open_page, survey):
     expect(page.locator("#alerts")).to_contain_text("No contact with the logger")
     expect(page.locator("#stale")).to_be_visible()
     expect(page.locator("#sensors")).to_be_hidden()
+    expect(page.locator("#verdict-title")).to_have_text("Not up to date")
     page.select_option("#picker", "School")
     expect(page.locator("#site")).to_have_text("School")
     expect(page.locator("#c40")).to_be_hidden()  # it was the other site's
@@ -164,8 +186,7 @@ def test_sites_can_be_picked_and_their_names_stay_text(open_page, survey):
     survey.sites.stop()
     page = open_page()
     expect(page.locator("#site")).to_have_text(long)
-    assert not scrolls_sideways(page)
-    assert page.locator("#picker").bounding_box()["height"] >= 44
+    assert_fits(page)
 
     page.select_option("#picker", odd)
     page.reload()
@@ -180,3 +201,91 @@ def test_a_link_to_an_unknown_site_says_so(open_page, survey):
     expect(page.locator("#empty")).to_contain_text("no site named “Nowhere”")
     page.select_option("#picker", "Park")
     expect(page.locator("#c40")).to_have_text("254.8")
+
+
+SHAPE = """async (path) => {
+  const shape = (words) => Object.entries(words).flatMap(([key, value]) =>
+    typeof value === "object" ? shape(value).map((inner) => `${key}.${inner}`)
+      : `${key}: ${typeof value === "function" ? value.length : "text"}`);
+  return shape((await import(path)).default).sort();
+}"""
+
+
+def test_both_languages_have_the_same_keys(open_page):
+    page = open_page()
+    english, japanese = (page.evaluate(SHAPE, f"/static/strings/{x}.js") for x in ("en", "ja"))
+    assert english == japanese
+    assert all(page.locator("[data-text]").all_text_contents())
+
+
+def test_the_language_is_the_browsers_until_it_is_switched(open_page, survey):
+    staged.record(survey, "Park", staged.partial_result())
+    page = open_page(device=JAPANESE_PHONE)
+    expect(page.locator("#verdict-title")).to_have_text("アレイを追加")
+    expect(page.locator("#verdict-message")).to_have_text(re.compile("[ぁ-ん]"))
+    assert_fits(page)
+    page.click("#menu")
+    press(page, "Switch to English")
+    expect(page.locator("#verdict-title")).to_have_text("Add an array")
+
+
+def test_a_phone_only_watches_until_it_has_the_key(open_page, survey, db):
+    staged.record(survey, "Park", staged.full_result())
+    page = open_page(is_remote=True)
+    expect(page.locator("#c40")).to_have_text("254.8")
+    expect(page.locator("#details button")).to_have_count(0)
+    press(page, "View only: how to get the key")
+    expect(page.locator("dialog")).to_contain_text("scan the crew")
+
+    page.goto(f"{page.url}?key={ensure_key(db)}")
+    expect(page.locator("#actions")).to_contain_text("Stop recording")
+    page.click("#menu")
+    press(page, "Let another phone in")
+    expect(page.locator("img.qr")).not_to_have_js_property("naturalWidth", 0)
+
+
+def test_a_second_phones_start_shows_the_first_ones_recording(open_page, survey):
+    staged.send(survey, 0, 5)
+    page = open_page()
+    press(page, "New site")
+    page.get_by_label("Site name").fill("Second")
+    staged.record(survey, "First", start_s=10)
+    expect(page.locator("#site")).to_have_text("First")  # so it has polled
+    expect(page.get_by_label("Site name")).to_have_value("Second")
+    press(page, "Start recording")
+    expect(page.locator("#notice")).to_contain_text("already been started")
+    expect(page.locator("dialog")).to_have_count(0)
+    assert [site.name for site in survey.sites.all()] == ["First"]
+
+
+def test_taped_sides_are_drawn_and_a_refusal_keeps_the_form(open_page, survey):
+    staged.send(survey, 0, 5)
+    page = open_page()
+    press(page, "New site")
+    press(page, "Taped sides")
+    for field, metres in zip(page.locator("[name=sides_m]").all(), ("3", "4", "9"), strict=True):
+        field.fill(metres)
+    press(page, "Start recording")
+    expect(page.locator(".problem")).to_contain_text("triangle")
+    page.locator("[name=sides_m]").last.fill("5")
+    page.get_by_label("Point 1").select_option("S02")
+    expect(page.locator(".drawing text")).to_have_text(["3 m", "5 m", "4 m", "S02", "S01", "S00"])
+    press(page, "Start recording")
+    expect(page.locator("#site")).to_have_text("Site 1")
+    layout = survey.sites.open_recording().layout
+    assert list(layout.stations) == ["S02", "S01", "S00"]
+    assert layout.positions_m.tolist() == [[0, 0], [3, 0], [3, 4]]
+
+
+def test_the_first_arrays_verdict_is_not_taken_for_the_seconds(open_page, survey):
+    staged.record(survey, "Park", staged.full_result())
+    survey.sites.stop()
+    page = open_page()
+    expect(page.locator("#verdict-title")).to_have_text("✓ Site complete")
+    press(page, "Add array")
+    press(page, "Start recording")
+    expect(page.locator("#verdict-title")).to_have_text("Starting…")
+    press(page, "Stop recording")
+    expect(page.locator("dialog")).to_contain_text("Stop before it is done?")
+    press(page, "Stop now")
+    expect(page.locator("#activity")).to_have_text("Finished")
