@@ -69,7 +69,7 @@ def first_site_needs_a_triangle(page, field):
     expect_verdict(page, "Add an array", arrays=1)
     expect(page.locator("#avs-0-30")).to_have_text("—")
     expect(page.locator("#sensor-list .trace")).to_have_count(4)
-    side_m = re.search(r"triangle\D+([\d.]+) m", page.inner_text("#verdict"))[1]
+    side_m = re.search(r"triangle\D+([\d.]+)\sm", page.inner_text("#verdict"))[1]
     stop(page)
 
     press(page, "Add array")

@@ -277,12 +277,13 @@ def test_taped_sides_are_drawn_and_a_refusal_keeps_the_form(open_page, survey):
     assert layout.positions_m.tolist() == [[0, 0], [3, 0], [3, 4]]
 
 
-def test_the_first_arrays_verdict_is_not_taken_for_the_seconds(open_page, survey):
-    staged.record(survey, "Park", staged.full_result())
+def test_the_first_arrays_verdict_sizes_the_second_and_is_then_dropped(open_page, survey):
+    staged.record(survey, "Park", staged.partial_result())
     survey.sites.stop()
     page = open_page()
-    expect(page.locator("#verdict-title")).to_have_text("✓ Site complete")
+    expect(page.locator("#verdict-title")).to_have_text("Add an array")
     press(page, "Add array")
+    expect(page.get_by_label("Side (m)")).to_have_value("5")
     press(page, "Start recording")
     expect(page.locator("#verdict-title")).to_have_text("Starting…")
     press(page, "Stop recording")

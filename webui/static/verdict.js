@@ -11,7 +11,7 @@ export function renderVerdict(view) {
   const { state, minutes, message } = verdict;
   byId("verdict").dataset.state = state;
   fill("verdict-title", minutes && state === "wait" ? text.minutesMore(minutes) : text.verdict[state]);
-  fill("verdict-message", message);
+  fill("verdict-message", message.replace(/(\d) (?=m)/g, "$1\u00a0")); // a number keeps its unit
 }
 
 export function mayStop(view) {
