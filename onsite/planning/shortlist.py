@@ -17,7 +17,7 @@ from onsite.planning.sites import Samples
 
 SHORTLIST = 5
 MAX_REPEATS = 2  # leave room for new ground
-STRUCK_RADIUS_M = 15.0
+STRUCK_RADIUS_M = 25.0  # about a building plot
 MEASURED_WITHIN_M = 15.0
 # A need's best place, then rings around it in case that is struck out; in the need's radii.
 _DETOURS = np.array(

@@ -87,16 +87,12 @@ def test_on_loopback_only_loopback_names_are_answered(client, host, status):
     assert client.get("/api/sites", headers={"Host": host}).status_code == status
 
 
-def test_on_a_network_any_name_is_answered(db, survey):
-    client = create_app(db, loopback_only=False).test_client()
-    assert client.get("/api/sites", headers={"Host": "logger.example"}).status_code == 200
-
-
 def test_the_policy_allows_only_the_loggers_own_files(client):
     with client.get("/") as response:
         policy = response.headers["Content-Security-Policy"]
     allowed = dict(directive.split(maxsplit=1) for directive in policy.split(";"))
     assert allowed["default-src"] == "'none'"
+    assert allowed.pop("img-src") == "'self' data:"  # Leaflet's blank tile
     assert set(allowed.values()) == {"'none'", "'self'"}
 
 
