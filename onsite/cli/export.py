@@ -4,23 +4,27 @@ from pathlib import Path
 
 import click
 
+from onsite.exchange.writers.table import FORMATS
+
 _PATH = click.Path(path_type=Path)
+_FORMATS = "\b\nFormats:\n" + "\n".join(f"  {name:13}{f.summary}" for name, f in FORMATS.items())
 
 
-@click.command("export")
+@click.command("export", epilog=_FORMATS)
 @click.option("--db", type=_PATH, required=True, help="The survey database.")
-@click.option("--site", metavar="NAME", help="Only this site, with its layout. Default: all data.")
-@click.option("--format", "form", metavar="FORMAT", required=True, help="mseed: a file a channel.")
+@click.option("--site", metavar="NAME", help="Only this site. Default: the whole survey.")
+@click.option("--format", "form", metavar="FORMAT", required=True, help="One of those below.")
 @click.option("--out", type=_PATH, metavar="DIR", required=True, help="The folder to write into.")
 @click.option("--overwrite", is_flag=True, help="Replace files that hold something else.")
 def command(db: Path, site: str | None, form: str, out: Path, overwrite: bool) -> None:
-    """Write a survey's samples as files, even while it is recording."""
-    from onsite.exchange.export import export
+    """Write a survey's samples or results as files, even while it is recording."""
+    from onsite.daemon.exports import prepare_export
     from onsite.survey.store import Survey
 
     with Survey.open(db) as survey:
-        report = export(survey, form.lower(), out, site=site, overwrite=overwrite)
-    for path, samples in report.samples.items():
-        click.echo(path if samples is None else f"{path}  {samples:,} samples")
-    for warning in report.warnings:
+        export = prepare_export(survey, form.lower(), site)
+        paths = export.to_folder(out, overwrite=overwrite)
+    for path in paths:
+        click.echo(path)
+    for warning in export.warnings:
         click.echo(f"Warning: {warning}", err=True)

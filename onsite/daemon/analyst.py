@@ -71,6 +71,18 @@ class Analyst:
             self._update(stale, SiteWatch(self._survey, self._settings))
         self._survey.health.beat("analyst")
 
+    def up_to_date(self, site: Site) -> Document:
+        """The stored result if it still holds, or else a new one. Nothing is written."""
+        self._follow_settings()
+        # In this order, the result is no older than the basis that vouches for it.
+        basis, stored = self._survey.results.basis(site), self._survey.results.load(site)
+        if stored and basis == self._basis(site):
+            return stored.document
+        in_use = [each for each in self._survey.sites.recordings(site) if not each.set_aside]
+        watch = SiteWatch(self._survey, self._settings)
+        watch.catch_up(in_use)
+        return self._document(site, watch) if in_use else _all_set_aside()
+
     def _follow_settings(self) -> None:
         if self._fixed_settings or (stored := self._survey.choices.settings()) == self._stored:
             return

@@ -4,9 +4,10 @@ import hashlib
 import os
 import re
 import secrets
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from onsite.errors import InputError
 
@@ -22,6 +23,30 @@ def safe_stem(name: str) -> str:
         digest = hashlib.sha256(stem.encode()).hexdigest()[:8]
         stem = f"{stem.encode()[: _MAX_STEM_BYTES - 9].decode(errors='ignore')}-{digest}"
     return "_" + stem if _WINDOWS_DEVICE.match(stem) else stem
+
+
+class Names:
+    """Safe relative paths that all differ, even where case and Unicode's forms are ignored."""
+
+    def __init__(self) -> None:
+        self._taken: set[str] = set()
+        self._folders: dict[tuple[str, ...], PurePosixPath] = {(): PurePosixPath()}
+
+    def place(self, name: str, suffix: str, *folders: str) -> PurePosixPath:
+        """A new path at each call; but the same `folders` always lead to the same folder."""
+        if folders not in self._folders:
+            self._folders[folders] = self.place(folders[-1], "", *folders[:-1])
+        folder, stem = self._folders[folders], safe_stem(name)
+        path, copies = folder / (stem + suffix), 1
+        while _folded(path) in self._taken:
+            copies += 1
+            path = folder / f"{stem}-{copies}{suffix}"
+        self._taken.add(_folded(path))
+        return path
+
+
+def _folded(path: PurePosixPath) -> str:
+    return unicodedata.normalize("NFD", str(path)).upper().casefold()
 
 
 def write_file(path: Path, chunks: Iterable[bytes]) -> None:
@@ -41,7 +66,7 @@ class Output:
         self.folder = folder
         self._overwrite = overwrite
         self._drafts: dict[Path, Path] = {}
-        self._taken: set[str] = set()
+        self._names = Names()
 
     def __enter__(self) -> "Output":
         return self
@@ -57,15 +82,8 @@ class Output:
                 with suppress(OSError):
                     draft.unlink()
 
-    def place(self, name: str, suffix: str, subfolder: str = "") -> Path:
-        """A path for `name` that differs from all earlier ones, even where case is ignored."""
-        folder = self.folder / safe_stem(subfolder) if subfolder else self.folder
-        path, copies = folder / (safe_stem(name) + suffix), 1
-        while str(path).casefold() in self._taken:
-            copies += 1
-            path = folder / f"{safe_stem(name)}-{copies}{suffix}"
-        self._taken.add(str(path).casefold())
-        return path
+    def place(self, name: str, suffix: str, *folders: str) -> Path:
+        return self.folder / self._names.place(name, suffix, *folders)
 
     def write(self, path: Path, chunks: Iterable[bytes]) -> None:
         draft = self._drafts[path] = path.with_name(f".onsite-{secrets.token_hex(8)}.part")

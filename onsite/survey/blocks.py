@@ -106,15 +106,20 @@ class Blocks:
             if overlapping := [header for header in headers if header.end_ns > start_ns]:
                 yield overlapping
 
-    def read(self, channels: Iterable[Channel], start_ns: int, end_ns: int) -> Iterator[Block]:
-        """Whole blocks that overlap the span, by channel and then time, checksums verified."""
+    def read(
+        self, channels: Iterable[Channel], start_ns: int, end_ns: int, last_id: float = math.inf
+    ) -> Iterator[Block]:
+        """Whole blocks that overlap the span, by channel and then time, checksums verified.
+
+        With an earlier `last_id()`, it is the survey as it was then.
+        """
         for channel in sorted(set(channels)):
             stored = channel_table.find(self._connection, channel)
             if stored is None:
                 continue
             from_ns = max(start_ns - stored.longest_block_ns, stored.start_ns)
             for row in self._rows_starting(stored.id, from_ns, min(end_ns, stored.end_ns)):
-                if not _ends_by(row, start_ns):
+                if row[0] <= last_id and not _ends_by(row, start_ns):
                     yield self._decode(channel, row)
 
     def _headers(self, clause: str, *parameters: int) -> list[BlockHeader]:
