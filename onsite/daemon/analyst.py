@@ -1,6 +1,5 @@
 """The analyst process: keeps every site's stored result in step with its samples."""
 
-import hashlib
 import logging
 import time
 from collections import deque
@@ -9,7 +8,6 @@ from pathlib import Path
 
 import click
 
-from onsite import __version__
 from onsite.array.document import Document, pending_document
 from onsite.array.messages import say
 from onsite.array.report import site_document
@@ -19,6 +17,7 @@ from onsite.daemon.config import SETTING_NAMES, stored_settings
 from onsite.daemon.signals import stop_requests
 from onsite.daemon.watch import SiteWatch
 from onsite.errors import InputError, OnsiteError, SurveyError
+from onsite.survey import analysis
 from onsite.survey.sites import Recording, Site
 from onsite.survey.store import Survey
 
@@ -116,9 +115,7 @@ class Analyst:
         return not is_current and self._survey.results.basis(site) != self._basis(site)
 
     def _basis(self, site: Site) -> str:
-        sites = self._survey.sites
-        made_from = (sites.recordings(site), sites.coverage_ns(site), self._settings, __version__)
-        return hashlib.sha256(repr(made_from).encode()).hexdigest()[:16]
+        return analysis.basis(self._survey, site, self._settings)
 
     def _update(self, site: Site, watch: SiteWatch) -> None:
         basis, recordings = self._basis(site), self._survey.sites.recordings(site)

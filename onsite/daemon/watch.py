@@ -3,38 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from onsite.array.recording import RecordingAnalysis
 from onsite.array.results import RecordingResult
 from onsite.array.settings import Settings
 from onsite.array.site import SiteResult, site_result
-from onsite.survey.eras import YEAR_NS
+from onsite.survey.analysis import HEADERS_AT_ONCE, open_analysis
 from onsite.survey.sites import Recording
-from onsite.survey.spans import LATEST_NS
 from onsite.survey.store import Survey
-
-HEADERS_AT_ONCE = 5000
 
 
 class RecordingWatch:
     def __init__(self, survey: Survey, recording: Recording, settings: Settings) -> None:
         self._survey = survey
-        end_ns = recording.end_ns
-        if end_ns is None and recording.start_ns is not None:
-            end_ns = min(recording.start_ns + YEAR_NS, LATEST_NS)  # keeps stray dates out
-        self._analysis = RecordingAnalysis(
-            recording.layout,
-            settings,
-            survey.blocks.read,
-            recording.start_ns,
-            end_ns,
-            corrections=recording.corrections,
-        )
         self._result: RecordingResult | None = None
         self._started = recording.start_ns is not None
         self._seen_id = survey.blocks.last_id()
-        if recording.start_ns is not None and end_ns is not None:
-            for headers in survey.blocks.headers_in(recording.start_ns, end_ns, HEADERS_AT_ONCE):
-                self._analysis.add(headers)
+        self._analysis = open_analysis(survey, recording, settings)
 
     def catch_up(self) -> bool:
         """True if the result is out of date."""

@@ -2,6 +2,7 @@
 
 import io
 import textwrap
+import threading
 from collections.abc import Callable
 from itertools import cycle
 from pathlib import Path
@@ -26,6 +27,7 @@ _INTERVALS_M = {"0-10": (0, 10), "10-20": (10, 20), "20-30": (20, 30)}
 _DEPTH_M = 30
 _JAPANESE_FONTS = ("Noto Sans CJK JP", "IPAexGothic", "IPAGothic", "Hiragino Sans", "Yu Gothic")
 _LABEL_BOX = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1.5}
+_style_lock = threading.Lock()  # matplotlib has one style for all threads
 
 
 def save_plot(document: Document, path: str | Path, title: str) -> None:
@@ -38,16 +40,29 @@ def save_figure(make: Callable[[], Figure], path: str | Path) -> None:
         raise InputError(f"{path}: the plot is a PNG picture. Give a name that ends in .png.")
     if not b"\x89PNG".startswith(read_bytes(path, 4) if path.is_file() else b""):
         raise InputError(f"{path} exists and is not a picture. Give the plot another name.")
+    write_file(path, [render(make, "png")])
+
+
+def render(make: Callable[[], Figure], form: str) -> bytes:
+    """The same figure always gives the same bytes."""
     picture = io.BytesIO()
-    with rc_context(_style()):
-        make().savefig(picture, format="png", dpi=200)
-    write_file(path, [picture.getvalue()])
+    with _style_lock, rc_context(_style()):
+        make().savefig(picture, format=form, dpi=200, metadata={"Date": None})
+    return picture.getvalue()
 
 
 def draw(document: Document, title: str) -> Figure:
     figure = Figure(figsize=(11, 5.8), layout="constrained")
     figure.get_layout_engine().set(w_pad=0.12, h_pad=0.08)  # type: ignore[union-attr, call-arg]
     set_title(figure, title)
+    draw_panels(figure, document)
+    if notes := _notes(document):
+        figure.supxlabel(notes, x=0.011, ha="left", size=8.5, color=_INK, parse_math=False)
+        figure.set_figheight(figure.get_figheight() + 0.15 * notes.count("\n"))
+    return figure
+
+
+def draw_panels(figure: Figure, document: Document) -> None:
     curve_axes, column_axes = figure.subplots(1, 2, width_ratios=(3, 2))
     _draw_curve(curve_axes, document["curve"], document["readings"])
     _draw_measurements(curve_axes, document.get("recordings", []))
@@ -58,10 +73,6 @@ def draw(document: Document, title: str) -> Figure:
             axes.legend(
                 loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=2, frameon=False, fontsize=9
             )
-    if notes := _notes(document):
-        figure.supxlabel(notes, x=0.011, ha="left", size=8.5, color=_INK, parse_math=False)
-        figure.set_figheight(figure.get_figheight() + 0.15 * notes.count("\n"))
-    return figure
 
 
 def set_title(figure: Figure, title: str) -> None:
@@ -79,6 +90,7 @@ def _style() -> dict[Any, Any]:
         "axes.axisbelow": True,
         "grid.color": "#ebebeb",
         "text.usetex": False,
+        "svg.hashsalt": "onsite",
     }
 
 
@@ -128,7 +140,8 @@ def _draw_readings(axes: Axes, readings: Document) -> None:
         if (value := readings[key]["value"]) is not None:
             axes.plot(value / wavelength_m, value, "D", color=_RED, mec="white", ms=8, zorder=5)
     lines = [f"{key.upper()}  {_estimate(readings[key])}" for key in _WAVELENGTHS_M]
-    axes.text(0.73, 0.03, "\n".join(lines), transform=axes.transAxes, color=_RED, bbox=_LABEL_BOX)
+    corner = {"ha": "right", "ma": "left", "transform": axes.transAxes}
+    axes.text(0.98, 0.03, "\n".join(lines), corner, color=_RED, bbox=_LABEL_BOX)
 
 
 def _draw_column(axes: Axes, document: Document) -> None:

@@ -22,16 +22,20 @@ def draw(document: Document) -> Figure:
     figure = Figure(figsize=(11, 5.4), layout="constrained")
     count = "{windows_used} of {windows_total} windows".format_map(document)
     set_title(figure, f"{document['station']}: H/V of {count}")
-    if document["f0_hz"] is None:
-        _draw_curve(figure.subplots(), document)
-    else:
-        curve_axes, list_axes = figure.subplots(1, 2, width_ratios=(5, 2))
-        _draw_curve(curve_axes, document)
-        _draw_criteria(list_axes, document["sesame"])
+    draw_panels(figure, document)
     notes = [document["reason"], *(f"Warning: {w['message']}" for w in document["warnings"][:4])]
     if text := "\n".join(textwrap.fill(note[:300], 160) for note in notes if note):
         figure.supxlabel(text, x=0.011, ha="left", size=8.5, parse_math=False)
     return figure
+
+
+def draw_panels(figure: Figure, document: Document, curve_share: float = 0.71) -> None:
+    if document["f0_hz"] is None:
+        _draw_curve(figure.subplots(), document)
+    else:
+        curve_axes, list_axes = figure.subplots(1, 2, width_ratios=(curve_share, 1 - curve_share))
+        _draw_curve(curve_axes, document)
+        _draw_criteria(list_axes, document["sesame"])
 
 
 def _draw_curve(axes: Axes, document: Document) -> None:
