@@ -12,8 +12,11 @@ from onsite.daemon import notify, page_address
 from onsite.daemon.announce import announced
 from onsite.errors import InputError
 from onsite.survey.store import Survey
+from webui.api.downloads import MAX_DOWNLOADS
 from webui.app import create_app
 from webui.guards import MAX_UPLOAD_BYTES
+
+THREADS = 4 + MAX_DOWNLOADS
 
 
 def serve(
@@ -34,7 +37,7 @@ def serve(
         # Waitress warns whenever a request waits its turn, which is normal on a busy logger.
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         server = waitress.create_server(
-            app, sockets=[listener], max_request_body_size=2 * MAX_UPLOAD_BYTES
+            app, sockets=[listener], max_request_body_size=2 * MAX_UPLOAD_BYTES, threads=THREADS
         )
         on_ready(f"http://[{address}]:{port}/" if ":" in address else f"http://{address}:{port}/")
         notify.ready()

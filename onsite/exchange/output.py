@@ -12,6 +12,7 @@ from pathlib import Path, PurePosixPath
 from onsite.errors import InputError
 
 _MAX_STEM_BYTES = 120
+_MAX_ASCII_CHARACTERS = 100
 _CHUNK_BYTES = 1 << 20
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 
@@ -23,6 +24,11 @@ def safe_stem(name: str) -> str:
         digest = hashlib.sha256(stem.encode()).hexdigest()[:8]
         stem = f"{stem.encode()[: _MAX_STEM_BYTES - 9].decode(errors='ignore')}-{digest}"
     return "_" + stem if _WINDOWS_DEVICE.match(stem) else stem
+
+
+def ascii_name(name: str) -> str:
+    """One word for a header or an old program. Two names may give the same."""
+    return re.sub(r"[^\w.-]", "_", name, flags=re.ASCII)[:_MAX_ASCII_CHARACTERS]
 
 
 class Names:

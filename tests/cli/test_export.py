@@ -155,9 +155,9 @@ def test_memory_does_not_follow_the_length(survey, export):
     ("options", "message"),
     [
         ([], "The survey has no samples"),
-        (["--site", "here"], "Site 'here' has no samples"),
+        (["--site", "here"], "Site 'here': It has no samples"),
         (["--site", "there"], "no site 'there'. Its sites are 'here'"),
-        (["--format", "sac"], "Use one of: mseed"),
+        (["--format", "wav"], "Use one of: mseed"),
         (["--db", "no-such.db"], "no-such.db"),
     ],
 )

@@ -1,5 +1,11 @@
 """The JSON routes, which docs/api.md describes."""
 
-from webui.api import live, plan, recordings, sites
+from webui.api import downloads, live, plan, recordings, sites
 
-BLUEPRINTS = (live.blueprint, sites.blueprint, recordings.blueprint, plan.blueprint)
+BLUEPRINTS = (
+    live.blueprint,
+    sites.blueprint,
+    recordings.blueprint,
+    plan.blueprint,
+    downloads.blueprint,
+)

@@ -26,7 +26,7 @@ def new_site() -> Json:
 @blueprint.get("/sites/<text:name>")
 def show_site(name: str) -> Json:
     with reading.open_survey() as survey:
-        return documents.site_result(survey, _find(survey, name))
+        return documents.site_result(survey, find_site(survey, name))
 
 
 @blueprint.patch("/sites/<text:name>")
@@ -35,7 +35,7 @@ def change_site(name: str) -> Json:
     given = reading.fields(reading.body(), "The request", optional=keys)
     with reading.open_survey() as survey:
         with survey.transaction():
-            site = _find(survey, name)
+            site = find_site(survey, name)
             if "name" in given:
                 site = survey.editing.rename(site, reading.text(given["name"], "name"))
             if "note" in given:
@@ -47,7 +47,7 @@ def change_site(name: str) -> Json:
         return documents.site_result(survey, site)
 
 
-def _find(survey: Survey, name: str) -> Site:
+def find_site(survey: Survey, name: str) -> Site:
     shown = repr(name[:MAX_NAME_CHARACTERS])
     return survey.sites.find(name) or abort(
         404, f"This survey has no site named {shown}. /api/sites lists them."

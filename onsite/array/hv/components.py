@@ -1,13 +1,13 @@
 """Which channels make up a three-component sensor."""
 
-from collections.abc import Mapping
+from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from firmware_bridge.block import Channel
-from onsite.array.source import Catalogue, Coverage
+from onsite.array.source import Catalogue
 
 HORIZONTAL_PAIRS = ("NE", "12", "XY")
 
@@ -17,10 +17,14 @@ class Components(NamedTuple):
     first: Channel
     second: Channel
 
+    @property
+    def faces_north(self) -> bool:
+        return self.first.code[-1:].upper() == "N"
+
 
 def sensors_by_centrality(catalogue: Catalogue) -> list[Components]:
     """From the layout's middle outwards. At one station, seismometers and high rates lead."""
-    found = _sensors(catalogue.channels)
+    found = three_component_sensors(catalogue.channels)
     if not found:
         return []
     positions_m = catalogue.layout.positions_m
@@ -48,7 +52,7 @@ def what_is_missing(channels: set[Channel]) -> str:
     return " and ".join(missing) or "three components of one instrument and location"
 
 
-def _sensors(channels: Mapping[Channel, Coverage]) -> list[Components]:
+def three_component_sensors(channels: Collection[Channel]) -> list[Components]:
     """Components differ in their last letter alone: a ratio across instruments means nothing."""
     by_name = {replace(channel, code=channel.code.upper()): channel for channel in channels}
     found = []

@@ -7,8 +7,8 @@ from itertools import chain
 from firmware_bridge.block import Block, Channel
 from firmware_bridge.codecs import mseed
 from firmware_bridge.errors import CodecError
-from onsite.exchange.layouts import layout_csv
 from onsite.exchange.stitch import Tally
+from onsite.exchange.writers.coordinates import layout_file
 from onsite.exchange.writers.job import File, Job, NothingToWriteError
 from onsite.exchange.writers.selection import Array, Selection, array_files, arrays_of
 from onsite.exchange.writers.stationxml import station_files
@@ -27,18 +27,14 @@ def _survey_files(job: Job) -> Iterator[File]:
     for site in job.sites:
         for array in arrays_of(job, site):
             arrays.append(array)
-            yield replace(_layout_file(array), folders=(site.name, *array.selection.folders))
+            yield replace(layout_file(array), folders=(site.name, *array.selection.folders))
     yield from station_files(arrays)
 
 
 def _array_files(array: Array) -> Iterator[File]:
     yield from _channel_files(array.selection, chain(*array.channels.values()))
-    yield _layout_file(array)
+    yield layout_file(array)
     yield from station_files([array])
-
-
-def _layout_file(array: Array) -> File:
-    return File("layout", ".csv", [layout_csv(array.layout).encode()])
 
 
 def _channel_files(selection: Selection, channels: Iterable[Channel]) -> Iterator[File]:

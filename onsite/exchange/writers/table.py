@@ -22,14 +22,28 @@ FORMATS = {
     "saf": Format("saf.write", "SESAME ASCII, for three-component sensors"),
     "geopsy": Format("coordinates.write", "Geopsy's sensor coordinates"),
     "bido": Format("bido.write", "A BIDO project: seism.d and its data files"),
+    "target": Format("results.target_3", "The dispersion curve as a target for Dinver 3.4"),
+    "target2": Format("results.target_2", "The same for Dinver 2.10"),
+    "curve-text": Format("results.text_3", "The dispersion curve as text for Geopsy 3.4"),
+    "curve-text2": Format("results.text_2", "The same for Geopsy 2.10"),
+    "curve": Format("results.curve", "The dispersion curve as CSV"),
+    "spac": Format("results.spac", "SPAC coefficients of each pair and distance, as CSV"),
+    "hv": Format("results.hv", "The H/V curve as Geopsy's .hv"),
+    "csv": Format("results.csv", "The results, a row a site, for a spreadsheet"),
+    "geojson": Format("results.geojson", "The results as points, for a GIS"),
+    "report": Format("report.write", "A report to print, as one HTML file"),
 }
 
 
-def writer_for(form: str) -> "Writer":
+def check_format(form: str) -> None:
     if form not in FORMATS:
         raise InputError(
             f"There is no export format {form[:40]!r}. Use one of: {', '.join(FORMATS)}."
         )
+
+
+def writer_for(form: str) -> "Writer":
+    check_format(form)
     module, function = FORMATS[form].writer.split(".")
     writer: Writer = getattr(import_module(f"{__package__}.{module}"), function)
     return writer
