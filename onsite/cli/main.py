@@ -17,6 +17,7 @@ COMMANDS = (
     "hv",
     "replay",
     "export",
+    "sites",
     "next",
     "status",
     "doctor", "key",

@@ -1,8 +1,7 @@
-"""Places where the crew plans to measure, from CSV, GPX or GeoJSON."""
+"""Places where the crew plans to measure, from a table, GPX or GeoJSON."""
 
 import json
 import re
-import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,25 +11,24 @@ from typing import Any
 from defusedxml import DefusedXmlException, ElementTree
 
 from onsite.errors import InputError
-from onsite.exchange.layouts import SUMMARIES, check_widths
+from onsite.exchange import site_tables
 from onsite.exchange.numbers import parse_number
-from onsite.exchange.tables import Row, Table, heading, split_table
-from onsite.exchange.text import MB, UNDECODED, decode, shown
+from onsite.exchange.site_tables import coordinate_problem
+from onsite.exchange.table_files import parse_table
+from onsite.exchange.text import MB, decode, shown
+from onsite.exchange.workbook import is_workbook
 from onsite.planning.candidate import Candidate
-from onsite.survey.sites import check_name
 
-__all__ = ["MAX_CANDIDATES", "MAX_CANDIDATE_BYTES", "Candidate", "read_candidates"]
+__all__ = [
+    "MAX_CANDIDATES",
+    "MAX_CANDIDATE_BYTES",
+    "Candidate",
+    "coordinate_problem",
+    "read_candidates",
+]
 
 MAX_CANDIDATE_BYTES = 2 * MB
-MAX_CANDIDATES = 5000
-
-_EXPECTED = "Give the header name,latitude,longitude and a row for each place, in decimal degrees."
-_COLUMNS = {  # best first
-    "latitude": ("latitude", "lat", "緯度", "北緯"),
-    "longitude": ("longitude", "lon", "lng", "long", "経度", "東経"),
-    "name": ("name", "site", "station", "point", "title", "label", "id", "no"),
-}
-_COLUMNS["name"] += ("名前", "名称", "地点名", "地点", "測点", "観測点", "番号")
+MAX_CANDIDATES = site_tables.MAX_SITES
 
 
 @dataclass(frozen=True)
@@ -48,12 +46,8 @@ def read_candidates(data: bytes, name: str) -> list[Candidate]:
         raise InputError(
             f"{path} is over the limit of {MAX_CANDIDATE_BYTES / MB:g} MB. Save only the places."
         )
-    text = decode(_as_declared(data), path)
-    if not text.strip():
-        raise InputError(f"{path} is empty. Export the places again.")
-    reader = {"<": _gpx, "{": _geojson, "[": _geojson}.get(text.lstrip()[:1], _csv)
     candidates: dict[str, Candidate] = {}
-    for number, entry in enumerate(reader(text, path), start=1):
+    for number, entry in enumerate(_entries(data, path), start=1):
         _check_count(number, path)
         candidate = _checked(entry, f"P{number}", path)
         if candidates.setdefault(candidate.name, candidate) != candidate:
@@ -66,13 +60,14 @@ def read_candidates(data: bytes, name: str) -> list[Candidate]:
     return list(candidates.values())
 
 
-def coordinate_problem(latitude_deg: float, longitude_deg: float) -> str | None:
-    if abs(latitude_deg) <= 90 and abs(longitude_deg) <= 180:
-        return None
-    pair = f"latitude {latitude_deg:.10g} and longitude {longitude_deg:.10g}"
-    if abs(latitude_deg) <= 180 and abs(longitude_deg) <= 90:
-        return f"{pair} look swapped. Exchange them."
-    return f"{pair} are not a place on Earth. Give decimal degrees of WGS 84, west as negative."
+def _entries(data: bytes, path: Path) -> Iterator[_Entry]:
+    if is_workbook(data):
+        return _table(data, path)
+    text = decode(_as_declared(data), path)
+    if not text.strip():
+        raise InputError(f"{path} is empty. Export the places again.")
+    reader = {"<": _gpx, "{": _geojson, "[": _geojson}.get(text.lstrip()[:1])
+    return reader(text, path) if reader else _table(data, path)
 
 
 def _as_declared(data: bytes) -> bytes:
@@ -90,59 +85,24 @@ def _check_count(count: int, path: Path) -> None:
 
 
 def _checked(entry: _Entry, default_name: str, path: Path) -> Candidate:
-    name = unicodedata.normalize("NFC", re.sub(r" ?[\n\t]\s*|\xa0", " ", entry.name.strip()))
     try:
         if entry.latitude_deg is None or entry.longitude_deg is None:
             absent = "latitude" if entry.latitude_deg is None else "longitude"
             raise InputError(f"the {absent} is missing or not a number. Give decimal degrees.")
-        if problem := coordinate_problem(entry.latitude_deg, entry.longitude_deg):
-            raise InputError(problem)
-        if entry.latitude_deg == entry.longitude_deg == 0:
-            raise InputError("0, 0 is what programs write for a missing position. Fill it in.")
-        if UNDECODED in name:
-            raise InputError(f"{shown(name)} is in an unknown encoding. Save the file as UTF-8.")
-        check_name(name or default_name)
+        site_tables.check_place(entry.latitude_deg, entry.longitude_deg)
+        name = site_tables.place_name(entry.name.strip() or default_name)
     except InputError as error:
         raise InputError(f"{path}, {entry.where}: {error}") from None
-    return Candidate(name or default_name, entry.latitude_deg, entry.longitude_deg)
+    return Candidate(name, entry.latitude_deg, entry.longitude_deg)
 
 
-def _csv(text: str, path: Path) -> Iterator[_Entry]:
-    _check_count(text.count("\n") // 10, path)  # before the slow splitting
-    table = split_table(text, path)
-    headers = [row for row in table.rows if _is_header(row)]
-    if not headers:
-        raise InputError(f"{path} has no latitude and longitude columns. {_EXPECTED}")
-    header = min(headers, key=lambda row: row.is_comment)
-    rows = [r for r in table.rows if r.line > header.line and not (r.is_comment or _is_header(r))]
-    _check_count(len(rows), path)
-    check_widths(table, header, rows)
-    columns = {axis: _only_column(table, header, axis) for axis in ("latitude", "longitude")}
-    naming = _columns(header, "name")
-    for row, degrees in zip(rows, table.numbers(rows, columns, "°"), strict=True):
-        name = row.cell(naming[0]) if naming else ""
-        if name.casefold().rstrip(":") in SUMMARIES:
-            raise table.error(row, f"{shown(name)} looks like a summary, not a place. Delete it.")
-        yield _Entry(f"line {row.line}", name, *degrees)
-
-
-def _columns(header: Row, role: str) -> list[int]:
-    words = [heading(cell)[:1] for cell in header.cells]
-    return [index for name in _COLUMNS[role] for index, word in enumerate(words) if word == (name,)]
-
-
-def _is_header(row: Row) -> bool:
-    return not row.number_count and bool(_columns(row, "latitude") and _columns(row, "longitude"))
-
-
-def _only_column(table: Table, header: Row, axis: str) -> int:
-    first, *others = _columns(header, axis)
-    if others:
-        raise table.error(header, f"{1 + len(others)} columns give the {axis}. {_EXPECTED}")
-    if {"s", "south", "w", "west"}.intersection(heading(header.cells[first])):
-        cell = shown(header.cells[first])
-        raise table.error(header, f"{cell} counts south or west. Write those as negative degrees.")
-    return first
+def _table(data: bytes, path: Path) -> Iterator[_Entry]:
+    headed = site_tables.place_rows(parse_table(data, path, site_tables.is_place_header))
+    naming, degrees = site_tables.name_column(headed), site_tables.degrees(headed)
+    for row in headed.rows:
+        latitude_deg, longitude_deg = degrees.get(row) or (None, None)
+        name = "" if naming is None else row.cell(naming)
+        yield _Entry(f"line {row.line}", name, latitude_deg, longitude_deg)
 
 
 def _gpx(text: str, path: Path) -> Iterator[_Entry]:
@@ -191,7 +151,7 @@ def _member(value: Any, key: str) -> Any:
 def _feature_name(feature: Any) -> str:
     properties = _member(feature, "properties")
     named = {k.casefold(): v for k, v in properties.items()} if isinstance(properties, dict) else {}
-    names = [*map(named.get, _COLUMNS["name"]), _member(feature, "id")]
+    names = [*map(named.get, site_tables.NAMES), _member(feature, "id")]
     return next((name for name in names if name and isinstance(name, str)), "")
 
 

@@ -7,10 +7,12 @@ from pathlib import Path
 from onsite.array.corrections import Correction
 from onsite.array.layout import MAX_SENSORS
 from onsite.errors import InputError
-from onsite.exchange.layouts import check_widths, read_stations, station_cell
+from onsite.exchange.headers import below
+from onsite.exchange.layouts import read_stations, station_cell
 from onsite.exchange.output import write_file
-from onsite.exchange.tables import Row, Table, heading, split_table
-from onsite.exchange.text import MB, checked_size, read_bytes, read_text, shown
+from onsite.exchange.table_files import read_table, without_sheet
+from onsite.exchange.tables import Row, Table, heading
+from onsite.exchange.text import MB, checked_size, read_bytes, shown
 from onsite.survey.store import Survey
 
 MAX_TABLE_BYTES = MB // 4
@@ -20,9 +22,13 @@ MAX_DELAY_S = 3600.0
 _SQLITE_MARK = b"SQLite format 3\0"
 _EXPECTED = "Corrections have the header station,gain,delay_s, as `onsite huddle --out` writes."
 _HEADINGS: dict[str, set[tuple[str, ...]]] = {
-    "station": {("station",), ("sensor",), ("name",)},
-    "gain": {("gain",)},
-    "delay_s": {("delay", "s"), ("delays",)},  # a bare "delay" may as well be milliseconds
+    "station": {("station",), ("sensor",), ("name",), ("観測点",), ("測点",)},
+    "gain": {("gain",), ("ゲイン",), ("感度比",)},
+    "delay_s": {
+        ("delay", "s"),
+        ("delays",),
+        ("遅延", "s"),
+    },  # a bare "delay" may as well be milliseconds
 }
 
 
@@ -30,6 +36,8 @@ def write_corrections(path: Path, corrections: Iterable[Correction]) -> None:
     """Replaces earlier corrections, but never a recording or survey named by mistake."""
     if os.path.isfile(path) and path.stat().st_size:  # noqa: PTH113 (never raises)
         try:
+            if _table(path).sheet is not None:
+                raise InputError("a workbook may hold more than the corrections")
             _read_table(path)
         except InputError as error:
             raise InputError(f"{path} holds something else. Choose another name.") from error
@@ -38,8 +46,9 @@ def write_corrections(path: Path, corrections: Iterable[Correction]) -> None:
 
 
 def read_corrections(path: Path) -> tuple[Correction, ...]:
-    checked_size(path, 2**63)
-    if read_bytes(path, len(_SQLITE_MARK)) != _SQLITE_MARK:
+    file = without_sheet(path)[0]
+    checked_size(file, 2**63)
+    if read_bytes(file, len(_SQLITE_MARK)) != _SQLITE_MARK:
         return _read_table(path)
     with Survey.open(path) as survey:
         if corrections := survey.choices.corrections():
@@ -47,17 +56,20 @@ def read_corrections(path: Path) -> tuple[Correction, ...]:
     raise InputError(f"{path} holds no corrections. Store some with `onsite huddle --db`.")
 
 
+def _table(path: Path) -> Table:
+    return read_table(path, MAX_TABLE_BYTES, _is_header)
+
+
 def _read_table(path: Path) -> tuple[Correction, ...]:
-    table = split_table(read_text(path, MAX_TABLE_BYTES), path)
+    table = _table(path)
     header = next((row for row in table.rows if _is_header(row)), None)
     if header is None:
         raise InputError(f"{table.path} has no header. {_EXPECTED}")
+    headed = below(table, header)
+    header, rows = headed.header, headed.rows
     columns = {name: _column(table, header, name) for name in _HEADINGS}
-    below = [row for row in table.rows if row.line > header.line and not row.is_comment]
-    rows = [row for row in below if row.cells != header.cells]
     if not 0 < len(rows) <= MAX_SENSORS:
         raise table.error(header, f"{len(rows)} rows follow. List 1 to {MAX_SENSORS} sensors.")
-    check_widths(table, header, rows)
     stations = read_stations(table, rows, columns.pop("station"))
     values = table.numbers(rows, columns, "s")
     for row, (gain, delay_s) in zip(rows, values, strict=True):
@@ -69,7 +81,7 @@ def _read_table(path: Path) -> tuple[Correction, ...]:
 
 
 def _is_header(row: Row) -> bool:
-    return len(row.cells) > 1 and any(heading(cell) == ("gain",) for cell in row.cells)
+    return len(row.cells) > 1 and any(heading(cell) in _HEADINGS["gain"] for cell in row.cells)
 
 
 def _column(table: Table, header: Row, name: str) -> int:

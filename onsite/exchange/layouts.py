@@ -8,37 +8,36 @@ from pathlib import Path
 from firmware_bridge.block import Channel
 from onsite.array.layout import MAX_SENSORS, Layout, Sensor
 from onsite.errors import InputError
-from onsite.exchange.numbers import is_number
-from onsite.exchange.tables import SPACES, Row, Table, heading, split_table
-from onsite.exchange.text import MB, UNDECODED, read_text, shown
+from onsite.exchange.axes import LATITUDE, LONGITUDE, Axes, find_axes, has_axes
+from onsite.exchange.headers import SUMMARIES, Headed, below, labelled
+from onsite.exchange.table_files import read_table
+from onsite.exchange.tables import FORMULA, Row, Table, unescaped
+from onsite.exchange.text import MB, UNDECODED, shown
 
 MAX_LAYOUT_BYTES = MB // 4
 MIN_EXTENT_M = 0.05  # less than one sensor's width
 
 _EXPECTED = "A layout has the header station,x_m,y_m and a row for each sensor."
-_NAMES = {  # best first: a table may have both an `id` and a `station`
-    "station": ("station", "sta", "stn", "sensor", "name", "code", "id", "観測点", "測点"),
-    "x": ("x", "xm", "east", "easting", "x座標"),
-    "y": ("y", "ym", "north", "northing", "y座標"),
-}
-_FILLERS = {"m", "metre", "metres", "meter", "meters", "in", "coord", "coordinate", "position"}
-_FILLERS |= {"name", "code", "id", "east", "north", "local", "offset"}
-_DEGREES = {"lat", "latitude", "lon", "long", "lng", "longitude", "緯度", "経度"}
-SUMMARIES = {"total", "sum", "mean", "average", "合計", "平均"}
-_FORMULA = r"'*[=+\-@]"  # a spreadsheet would run a cell that starts so
+# Best first: a table may have both an `id` and a `station`.
+STATION_NAMES = ("station", "sta", "stn", "sensor", "receiver", "name", "code", "id", "point", "no")
+STATION_NAMES += ("観測点名?", "測点名?", "点名", "地点名?", "センサー?名?", "名称", "名前", "番号")
+_GRID_FROM_M = 1000.0  # no local origin lies this far from every sensor
 
 
 def read_layout(path: str | Path) -> Layout:
-    path = Path(path)
-    table = split_table(read_text(path, MAX_LAYOUT_BYTES), path)
-    columns, rows = _columns_and_rows(table)
+    table = read_table(Path(path), MAX_LAYOUT_BYTES, _is_header)
+    headed = _headed(table)
+    rows, axes = headed.rows, find_axes(headed)
     if len(rows) > MAX_SENSORS:
         raise table.error(
             rows[MAX_SENSORS],
             f"{len(rows)} rows are over the limit of {MAX_SENSORS} sensors. List one array only.",
         )
-    places = table.numbers(rows, {"x": columns["x"], "y": columns["y"]}, "m")
-    stations = read_stations(table, rows, columns["station"])
+    east_m, north_m = (scale or 1 for scale in axes.scales_m)
+    unit = "m" if east_m == north_m == 1 else ""
+    places = [[x * east_m, y * north_m] for x, y in table.numbers(rows, axes.columns, unit)]
+    stations = read_stations(table, rows, _station_column(headed))
+    _check_orientation(headed, axes, places)
     _check_metres(table, rows[0], places)
     return Layout(tuple(Sensor(name, *xy) for name, xy in zip(stations, places, strict=True)))
 
@@ -50,13 +49,13 @@ def layout_csv(layout: Layout) -> str:
 
 
 def station_cell(station: str) -> str:
-    name = "'" + station if re.match(_FORMULA, station) else station
+    name = "'" + station if re.match(FORMULA, station) else station
     if not re.fullmatch(r"\w[\w.-]*", name):  # else it might split, or pass for a comment
         name = '"' + name.replace('"', '""') + '"'
     return name
 
 
-def _columns_and_rows(table: Table) -> tuple[dict[str, int], list[Row]]:
+def _headed(table: Table) -> Headed:
     rows = [row for row in table.rows if not row.is_comment]
     first = next((row for row in rows if row.number_count > 1 and len(row.cells) > 2), None)
     above = [row for row in table.rows if first is None or row.line < first.line]
@@ -65,62 +64,46 @@ def _columns_and_rows(table: Table) -> tuple[dict[str, int], list[Row]]:
     candidates += [row for row in above if not row.is_comment]
     header = next((row for row in reversed(candidates) if _is_header(row)), None)
     if header is None:
-        return {"station": 0, "x": 1, "y": 2}, _headerless_rows(table, rows, first)
-    columns = {role: _column(table, header, role) for role in ("x", "y", "station")}
-    rows = [row for row in rows if row.line > header.line and row.cells != header.cells]
-    if rows and all(heading(rows[0].cell(columns[axis])) == ("m",) for axis in "xy"):
-        del rows[0]  # units under the header
-    if not rows:
+        rows = _headerless_rows(table, rows, first)
+        return Headed(table, Row(rows[0].line, ("station", "x", "y")), rows)
+    if not has_axes(header):
+        cell = header.cells[labelled(header, LATITUDE)[0]]
+        raise table.error(
+            header,
+            f"column {shown(cell.casefold())} is in degrees, which are too coarse for an array. "
+            "Give x_m and y_m, the metres east and north of any origin.",
+        )
+    headed = below(table, header)
+    if not headed.rows:
         raise table.error(header, f"no sensors follow the header. {_EXPECTED}")
-    check_widths(table, header, rows)
-    return columns, rows
+    return headed
 
 
 def _is_header(row: Row) -> bool:
-    words = {word for cell in row.cells for word in heading(cell)[:1]}
-    has_axes = all(words.intersection(_NAMES[axis]) for axis in "xy")
-    return has_axes or len(words & _DEGREES) > 1
+    return has_axes(row) or bool(labelled(row, LATITUDE) and labelled(row, LONGITUDE))
 
 
-def _column(table: Table, header: Row, role: str) -> int:
-    headings = [heading(cell) or ("",) for cell in header.cells]
-    named = [i for name in _NAMES[role] for i, words in enumerate(headings) if words[0] == name]
-    usable = [i for i in named if role == "station" or _FILLERS.issuperset(headings[i][1:])]
-    usable.sort(key=lambda i: not _FILLERS.issuperset(headings[i][1:]))
-    if usable and headings.count(headings[usable[0]]) == 1:
-        return usable[0]
-    if usable:
-        problem = f"two columns are named {shown(header.cells[usable[0]])}. Remove one."
-    elif named:
-        cell = shown(header.cells[named[0]])
-        problem = f"column {cell} is not in metres. Convert it, and name it {role}_m."
-    elif role != "station" and (degrees := [w[0] for w in headings if w[0] in _DEGREES]):
-        problem = (
-            f"column {shown(degrees[0])} is in degrees, which are too coarse for an array. "
-            "Give x_m and y_m, the metres east and north of any origin."
+def _station_column(headed: Headed) -> int:
+    plain = (f"(?:{name})(?: name| code| id| no| number)?$" for name in STATION_NAMES)
+    column = headed.column("station", *plain, *(f"{name}(?! [xy])" for name in STATION_NAMES))
+    if column is None:
+        raise headed.error(f"the header has no station column. {_EXPECTED}")
+    return column
+
+
+def _check_orientation(headed: Headed, axes: Axes, places: list[list[float]]) -> None:
+    is_grid = min(max(map(abs, place)) for place in places) > _GRID_FROM_M
+    is_japanese = re.search("[\u3040-\u9fff]", "".join(headed.header.cells))
+    if is_grid and is_japanese and not axes.is_oriented:
+        raise headed.error(
+            "X is north in Japan's plane grid, but east in most mapping programs. Say which by "
+            "naming the columns X(北) and Y(東), or east and north."
         )
-    else:
-        problem = f"the header has no {role} column. {_EXPECTED}"
-    raise table.error(header, problem)
-
-
-def check_widths(table: Table, header: Row, rows: Sequence[Row]) -> None:
-    """A cell too many, or between spaces a cell too few, moves numbers into the wrong column."""
-    width = len(header.cells)
-    for row in rows:
-        spills = any(map(is_number, row.cells[width:]))
-        if spills or (table.delimiter == SPACES and 3 <= len(row.cells) < width):
-            raise table.error(
-                row,
-                f"{shown(table.delimiter.join(row.cells))} has {len(row.cells)} cells and the "
-                f"header has {width}. Give each column one name and one value, and separate "
-                "columns with semicolons if the numbers have decimal commas.",
-            )
 
 
 def _headerless_rows(table: Table, rows: list[Row], first: Row | None) -> list[Row]:
     if first is None:
-        raise InputError(f"{table.path} holds no station with two coordinates. {_EXPECTED}")
+        raise InputError(f"{table.where} holds no station with two coordinates. {_EXPECTED}")
     width = len(first.cells)
     for row in rows:
         if row.line < first.line:
@@ -152,7 +135,7 @@ def read_stations(table: Table, rows: Sequence[Row], column: int) -> list[str]:
 
 
 def _station(table: Table, row: Row, column: int) -> str:
-    name = re.sub(f"^'(?={_FORMULA})", "", unicodedata.normalize("NFC", row.cell(column)))
+    name = unescaped(unicodedata.normalize("NFC", row.cell(column)))
     if UNDECODED in name:
         problem = "is in an unknown encoding. Save the file as UTF-8."
     elif name.casefold().rstrip(":") in SUMMARIES:

@@ -5,7 +5,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from onsite.errors import InputError
@@ -18,6 +18,7 @@ _SNIFF_LINES = 200
 # Not a spreadsheet's #N/A or #REF!, which stands where a value should be.
 COMMENT = re.compile(r"\s*(?:#(?!N/A|NV\b|[A-Z/0]+[!?])|//+|%+|!+)#*")
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^\s)\]]*[)\]])?)')  # "x (m)" is one cell
+FORMULA = r"'*[=+\-@]"  # a spreadsheet would run a cell that starts so
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060"))
 
 
@@ -42,9 +43,14 @@ class Table:
     path: Path
     delimiter: str
     rows: tuple[Row, ...]
+    sheet: str | None = None
+
+    @property
+    def where(self) -> str:
+        return f"{self.path}, sheet {shown(self.sheet)}" if self.sheet else str(self.path)
 
     def error(self, row: Row, message: str) -> InputError:
-        return InputError(f"{self.path}, line {row.line}: {message}")
+        return InputError(f"{self.where}, line {row.line}: {message}")
 
     def numbers(self, rows: Sequence[Row], columns: dict[str, int], unit: str) -> list[list[float]]:
         """The finite numbers in the named columns, all read with one decimal mark."""
@@ -77,7 +83,27 @@ def split_table(text: str, path: Path) -> Table:
     lines = text.translate(_INVISIBLE).split("\n")
     sample = [line[:1000] for line in lines if line.strip()][:_SNIFF_LINES]
     delimiter = max(_DELIMITERS, key=lambda candidate: _fit(sample, candidate))
-    return Table(path, delimiter, tuple(_rows(lines, delimiter)))
+    return Table(path, delimiter, _without_margin(_rows(lines, delimiter)))
+
+
+def sheet_table(lines: Sequence[tuple[int, list[str]]], path: Path, sheet: str) -> Table:
+    """A worksheet's numbered rows. Text pasted into one column is split as a file would be."""
+    rows = []
+    for number, cells in lines:
+        comment = COMMENT.match(cells[0])
+        cells = [cells[0][comment.end() :], *cells[1:]] if comment else cells
+        if trimmed := _trimmed([cell.translate(_INVISIBLE) for cell in cells]):
+            rows.append(Row(number, trimmed, bool(comment)))
+    if any(len(row.cells) > 1 for row in rows):
+        return Table(path, "\t", _without_margin(rows), sheet)
+    pasted = split_table("\n".join("".join(cells) for _, cells in lines), path)
+    rows = [replace(row, line=lines[min(row.line, len(lines)) - 1][0]) for row in pasted.rows]
+    return Table(path, pasted.delimiter, tuple(rows), sheet)
+
+
+def unescaped(cell: str) -> str:
+    """Without the apostrophe that kept a spreadsheet from running it."""
+    return re.sub(f"^'(?={FORMULA})", "", cell)
 
 
 def heading(cell: str) -> tuple[str, ...]:
@@ -128,6 +154,19 @@ def _cells(line: str, delimiter: str) -> tuple[str, ...]:
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
         except csv.Error:
             cells = [line]
+    return _trimmed(cells)
+
+
+def _without_margin(rows: list[Row]) -> tuple[Row, ...]:
+    """A table need not start in a spreadsheet's first column, though its title may."""
+    wide = [row for row in rows if not row.is_comment and sum(map(bool, row.cells)) > 1]
+    margin = min((row.cells.index(next(filter(None, row.cells))) for row in wide), default=0)
+    return tuple(
+        row if any(row.cells[:margin]) else replace(row, cells=row.cells[margin:]) for row in rows
+    )
+
+
+def _trimmed(cells: list[str]) -> tuple[str, ...]:
     cells = [cell.strip() for cell in cells]
     while cells and not cells[-1]:
         cells.pop()

@@ -37,6 +37,11 @@ def read(tmp_path):
         "# station y x\nA 0.6 0\nB -0.3 0.52\n",
         "# Geopsy\nA 0 0.6 12\nB 0.52 -0.3 12.5\n",
         ROWS,
+        "station,x_cm,y_cm\nA,0,60\nB,52,-30\n",
+        "station,x,y\n,cm,cm\nA,0,60\nB,52,-30\n",
+        "測点名,X座標(北),Y座標(東)\nA,0.6,0\nB,-0.3,0.52\n",
+        "name,x_north_m,y\nA,0.6,0\nB,-0.3,0.52\n",
+        ",,A,0,0.6\n,,B,0.52,-0.3\n",
     ],
 )
 def test_ways_of_writing_one_layout(read, text):
@@ -72,9 +77,8 @@ def test_an_unknown_encoding_matters_only_in_a_name(read):
         (HEADER, "line 1: no sensors"),
         ("station,Latitude,Longitude\nA,35.1,135.2\n", "line 1.*'latitude' is in degrees"),
         ("# name lat lon\nA 35.1 135.2\n", "line 1.*degrees"),
-        ("station,x_cm,y_cm\nA,0,60\n", "line 1: column 'x_cm' is not in metres"),
-        ("station,X (ft),Y (ft)\nA,0,60\n", r"'X \(ft\)' is not in metres"),
-        ("station,x,y\n,cm,cm\nA,0,60\n", "line 2: x 'cm'"),
+        ("station,X (yd),Y (yd)\nA,0,60\n", r"'X \(yd\)' is not in metres"),
+        ("測点,X座標,Y座標\nA,-23000,-16000\n", "X is north in Japan's plane grid"),
         ("station,x_m,x_m,y_m\nA,0,1,2\n", "two columns"),
         ("x_m,y_m\n0,1\n", "no station column"),
         ("station x y z\nA 1 2\n", "line 2.*3 cells"),
@@ -84,7 +88,7 @@ def test_an_unknown_encoding_matters_only_in_a_name(read):
         ("station;x;y\nA;0,5;0,25\nB;0.5;1\n", "line 3: x '0.5' has another decimal mark"),
         (HEADER + "".join(f"S{i},{i},0\n" for i in range(MAX_SENSORS + 1)), "limit of 64"),
         pytest.param(b"#" * (MAX_LAYOUT_BYTES + 1), "over the limit", id="large"),
-        (b"PK\x03\x04\x00\x00", "not a text file"),
+        (b"PK\x03\x04\x00\x00", "damaged workbook"),
         (b"", "is empty"),
     ],
 )
