@@ -15,7 +15,8 @@ MINI_ARRAY = Layout(
         Sensor("S04", -0.5196, -0.3),
     )
 )
-CHANNELS = [Channel("XX", name, "", f"HN{end}") for end in "ZNE" for name in MINI_ARRAY.stations]
+# SY is the network code of synthetic records: exports and reports say so by it.
+CHANNELS = [Channel("SY", name, "", f"HN{end}") for end in "ZNE" for name in MINI_ARRAY.stations]
 RATE_HZ = 100
 VERTICAL = Wavefield(waves=24)
 HORIZONTAL = Wavefield(waves=2)  # only their spectra are used, and each wave delays the start

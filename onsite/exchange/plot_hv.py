@@ -33,7 +33,9 @@ def draw_panels(figure: Figure, document: Document, curve_share: float = 0.71) -
     if document["f0_hz"] is None:
         _draw_curve(figure.subplots(), document)
     else:
-        curve_axes, list_axes = figure.subplots(1, 2, width_ratios=(curve_share, 1 - curve_share))
+        curve_axes, list_axes = figure.subplots(
+            1, 2, width_ratios=(curve_share, 1 - curve_share), gridspec_kw={"wspace": 0.05}
+        )
         _draw_curve(curve_axes, document)
         _draw_criteria(list_axes, document["sesame"])
 
