@@ -158,6 +158,11 @@ JAPANESE = {
     "stopped_uncertain": "{name} の誤差は {percent} % です。ここでもう一度観測すると小さくなります。",
     "stopped_disturbed": "ほぼ全区間に乱れか欠測がありました。もう一度観測してください。",
     "stopped_hv_short": "H/V に使える窓が足りません。",
+    "freed": "波形はこの調査から削除され、{folder} にあります。この結果は保持されます。",
+    "freed_fixed": (
+        "この地点の波形は削除され、{folder} にあります。"
+        "そちらで修正するか、新しい名前で記録してください。"
+    ),
     "all_set_aside": "この地点のアレイはすべて除外中です。戻すか、追加してください。",
     "awaiting_analysis": "解析を待っています。",
     "awaiting_data": "全センサーのデータを待っています。",

@@ -179,6 +179,11 @@ ENGLISH = {
     "stopped_uncertain": "{name} is uncertain by {percent} %. Record here again to narrow it.",
     "stopped_disturbed": "Nearly every segment was disturbed or broken. Measure the site again.",
     "stopped_hv_short": "The recording has too few usable windows for H/V.",
+    "freed": "The samples were freed from this survey and are in {folder}. This result is kept.",
+    "freed_fixed": (
+        "This site's samples were freed and are in {folder}. Correct it there, or record under"
+        " a new name."
+    ),
     "all_set_aside": "Every array of this site is set aside. Restore one, or add another.",
     "awaiting_analysis": "Waiting for the analysis.",
     "awaiting_data": "Waiting for data from all sensors.",

@@ -16,11 +16,17 @@ COMMANDS = (
     "huddle",
     "hv",
     "replay",
+    "inspect",
+    "import",
     "export",
     "sites",
+    "offload",
+    "merge",
+    "free",
     "next",
     "status",
-    "doctor", "key",
+    "doctor",
+    "key",
     "discover",
 )
 

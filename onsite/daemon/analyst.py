@@ -3,7 +3,7 @@
 import logging
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import click
@@ -61,13 +61,13 @@ class Analyst:
             return
         current = self._survey.sites.current()
         if current:
-            watch = self._live.get(current.id) or SiteWatch(self._survey, self._settings)
+            watch = self._live.get(current.id) or self._watch(current)
             self._live = {current.id: watch}
             self._update(current, watch)
         else:
             self._live = {}
         if stale := self._next_stale(current):
-            self._update(stale, SiteWatch(self._survey, self._settings))
+            self._update(stale, self._watch(stale))
         self._survey.health.beat("analyst")
 
     def up_to_date(self, site: Site) -> Document:
@@ -75,12 +75,29 @@ class Analyst:
         self._follow_settings()
         # In this order, the result is no older than the basis that vouches for it.
         basis, stored = self._survey.results.basis(site), self._survey.results.load(site)
-        if stored and basis == self._basis(site):
+        if stored and (self._survey.sites.freed_to(site.id) or basis == self._basis(site)):
             return stored.document
         in_use = [each for each in self._survey.sites.recordings(site) if not each.set_aside]
-        watch = SiteWatch(self._survey, self._settings)
+        watch = self._watch(site)
         watch.catch_up(in_use)
         return self._document(site, watch) if in_use else _all_set_aside()
+
+    def finish(self, sites: Iterable[Site]) -> None:
+        for site in sites:
+            self.refresh(site, is_outdated=False)
+
+    def _watch(self, site: Site) -> SiteWatch:
+        return SiteWatch(self._survey, self._settings_of(site))
+
+    def _settings_of(self, site: Site) -> Settings:
+        own = None if self._fixed_settings else self._survey.sites.own_settings(site)
+        return self._settings if own is None else stored_settings(own)
+
+    def refresh(self, site: Site, *, is_outdated: bool) -> None:
+        """Bring one site's result up to date now, with no heartbeat: this is not the process."""
+        self._follow_settings()
+        if is_outdated or self._is_stale(site, None):
+            self._update(site, self._watch(site))
 
     def _follow_settings(self) -> None:
         if self._fixed_settings or (stored := self._survey.choices.settings()) == self._stored:
@@ -111,11 +128,13 @@ class Analyst:
         return None
 
     def _is_stale(self, site: Site, current: Site | None) -> bool:
+        if self._survey.sites.freed_to(site.id):
+            return False
         is_current = current is not None and site.id == current.id
         return not is_current and self._survey.results.basis(site) != self._basis(site)
 
     def _basis(self, site: Site) -> str:
-        return analysis.basis(self._survey, site, self._settings)
+        return analysis.basis(self._survey, site, self._settings_of(site))
 
     def _update(self, site: Site, watch: SiteWatch) -> None:
         basis, recordings = self._basis(site), self._survey.sites.recordings(site)

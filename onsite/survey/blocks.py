@@ -34,18 +34,25 @@ class Blocks:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
-    def append(self, blocks: Iterable[Block], cursors: Iterable[tuple[str, str]] = ()) -> int:
+    def append(
+        self,
+        blocks: Iterable[Block],
+        cursors: Iterable[tuple[str, str]] = (),
+        *,
+        is_live: bool = True,
+    ) -> int:
         """Store blocks, in any order, together with the cursors that resume after them.
 
         Returns how many were new. Exact duplicates are dropped; a block that differs in any way
-        from another at the same time is kept beside it.
+        from another at the same time is kept beside it. Blocks that are not live touch neither
+        the open recording nor what is known of the instruments' clocks.
         """
         filled = [block for block in blocks if len(block.samples)]
         for block in filled:
             check_storable(block)
         packed = [packing.pack(block.samples) for block in filled]  # before taking the lock
         with self._connection.transaction():
-            channel_ids = self._summarise(filled)
+            channel_ids = self._summarise(filled, is_live)
             new = [
                 block
                 for block, (encoding, samples) in zip(filled, packed, strict=True)
@@ -53,7 +60,8 @@ class Blocks:
             ]
             for channel, own in _by_channel(new).items():
                 stretches.add(self._connection, channel_ids[channel], own)
-            recordings.extend_open_recording(self._connection, new)
+            if is_live:
+                recordings.extend_open_recording(self._connection, new)
             for cursor in dict(cursors).items():
                 self._connection.rows("REPLACE INTO cursors (key, value) VALUES (?, ?)", cursor)
         return len(new)
@@ -150,7 +158,7 @@ class Blocks:
             after_id, from_ns = rows[-1][:2]
 
     def _decode(self, channel: Channel, row: Sequence[Any]) -> Block:
-        block = _intact_block(channel, row)
+        block = intact_block(channel, row)
         if block is None:
             raise SurveyError(
                 f"{self._connection.path}: block {row[0]} of {channel} is damaged (it fails its"
@@ -158,10 +166,11 @@ class Blocks:
             )
         return block
 
-    def _summarise(self, blocks: Sequence[Block]) -> dict[Channel, int]:
+    def _summarise(self, blocks: Sequence[Block], is_live: bool) -> dict[Channel, int]:
+        note = channel_table.note_arrival if is_live else channel_table.note_import
         channel_ids = {}
         for channel, own in _by_channel(blocks).items():
-            channel_ids[channel] = channel_table.note_arrival(self._connection, own)
+            channel_ids[channel] = note(self._connection, own)
             covered = [(int(block.start_ns), int(block.end_ns)) for block in own]
             half_sample_ns = round(NS_PER_S / max(block.rate_hz for block in own) / 2)
             spans.add(self._connection, channel_ids[channel], covered, half_sample_ns)
@@ -173,7 +182,7 @@ class Blocks:
             f"SELECT {_COLUMNS} FROM blocks WHERE channel_id = ? AND start_ns = ? AND checksum = ?",
             (channel_id, int(block.start_ns), checksum),
         )
-        if any(_is_same(block, _intact_block(block.channel, row)) for row in suspects):
+        if any(_is_same(block, intact_block(block.channel, row)) for row in suspects):
             return False
         quality = None if block.timing_quality is None else int(block.timing_quality)
         timing = (int(block.start_ns), float(block.rate_hz), len(block.samples), int(block.clock))
@@ -226,7 +235,7 @@ def _checksum(block: Block) -> int:
     return zlib.crc32(packing.plain_bytes(block.samples), zlib.crc32(_header_bytes(block)))
 
 
-def _intact_block(channel: Channel, row: Sequence[Any]) -> Block | None:
+def intact_block(channel: Channel, row: Sequence[Any]) -> Block | None:
     _, start_ns, rate_hz, count, clock, quality, encoding, checksum, packed = row
     try:
         samples = packing.unpack(encoding, packed, count)

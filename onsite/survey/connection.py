@@ -1,5 +1,6 @@
 """Opening the file safely, transactions, and SQLite's errors in the user's terms."""
 
+import os
 import sqlite3
 import time
 from collections.abc import Iterator, Sequence
@@ -105,6 +106,30 @@ def connect(path: Path, *, create: bool) -> Connection:
         if version < len(schema.MIGRATIONS):
             connection.upgrade()
         connection.rows("PRAGMA foreign_keys = ON")
+    except BaseException:
+        connection.close()
+        raise
+    return connection
+
+
+def connect_untouched(path: Path, *, is_at_rest: bool = False) -> Connection:
+    """Open a survey to read one moment of it. A file at rest is read with no lock and no log."""
+    if _size_bytes(path) is None:
+        raise SurveyError(f"{path} does not exist. Check the name.")
+    if Path(f"{path.resolve()}-wal").exists() and not is_at_rest:
+        mode = "ro"
+    elif is_at_rest or not (os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)):
+        mode = "ro&immutable=1"
+    else:
+        mode = "rw"  # which, unlike "ro", leaves no log behind
+    connection = Connection(path, mode)
+    try:
+        connection.rows("PRAGMA query_only = ON")
+        connection.rows("BEGIN")
+        if _version(connection) < len(schema.MIGRATIONS):
+            raise SurveyError(
+                f"{path} is empty or from an older onsite. `onsite status --db` upgrades it."
+            )
     except BaseException:
         connection.close()
         raise

@@ -24,14 +24,20 @@ class Disk:
     is_full: bool
 
 
-def disk_at(path: Path, bytes_per_s: float = 0.0) -> Disk:
+def disk_at(path: Path, bytes_per_s: float = 0.0, reusable_bytes: int = 0) -> Disk:
     """The disk that holds `path`, or would hold it. The survey need not open."""
     folder = next(each for each in path.resolve().parents if each.exists())
-    free_bytes = shutil.disk_usage(folder).free
+    free_bytes = shutil.disk_usage(folder).free + reusable_bytes
     if free_bytes < FULL_BELOW_BYTES:
         return Disk(free_bytes, 0.0, is_full=True)
     hours_left = (free_bytes - FULL_BELOW_BYTES) / bytes_per_s / 3600 if bytes_per_s else None
     return Disk(free_bytes, hours_left, is_full=False)
+
+
+def reusable_bytes(connection: "Connection") -> int:
+    """Room inside the file, left by freed blocks. It is filled before the file grows."""
+    sql = "SELECT freelist_count * page_size FROM pragma_freelist_count, pragma_page_size"
+    return int(connection.value(sql))
 
 
 def growth_bytes_per_s(connection: "Connection") -> float:

@@ -1,4 +1,4 @@
-"""Each site's latest result. It can always be recomputed from the blocks."""
+"""Each site's latest result. It can be recomputed from the blocks, unless they were freed."""
 
 import json
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from typing import Any
 
 from onsite.survey import positions, summaries, uptime
 from onsite.survey.connection import Connection
-from onsite.survey.sites import Site
+from onsite.survey.sites import Site, Sites
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,8 @@ class Results:
     def save(self, site: Site, document: dict[str, Any], basis: str | None = None) -> None:
         """`basis` is the analyst's own note of what the result was made from."""
         with self._connection.transaction():
+            if Sites(self._connection).freed_to(site.id):
+                return  # made from no samples, or from a part
             self._connection.rows(
                 """REPLACE INTO results (site_id, document, basis, boot_id, uptime_s)
                    VALUES (?, ?, ?, ?, ?)""",
@@ -34,6 +36,7 @@ class Results:
     def withdraw(self, site_id: int) -> None:
         """Take down a result that is no longer true, and ask for a new one."""
         with self._connection.transaction():
+            Sites(self._connection).check_not_freed(site_id)
             self._connection.rows("DELETE FROM results WHERE site_id = ?", (site_id,))
             summaries.store(self._connection, site_id, None)
             self.hurry(site_id)
@@ -45,7 +48,7 @@ class Results:
         """The sites for whose results the crew is waiting, the latest request first."""
         rows = self._connection.rows(
             "SELECT s.id, name FROM awaited JOIN sites AS s ON s.id = site_id"
-            " ORDER BY awaited.id DESC"
+            " WHERE s.id NOT IN (SELECT site_id FROM freed) ORDER BY awaited.id DESC"
         )
         return [Site(*row) for row in rows]
 

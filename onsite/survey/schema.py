@@ -178,6 +178,50 @@ def create_crew_work(db: "Database") -> None:
             )
 
 
+def create_provenance(db: "Database") -> None:
+    db.executescript("""
+        CREATE TABLE identity (id TEXT NOT NULL);
+        INSERT INTO identity VALUES (lower(hex(randomblob(16))));
+        ALTER TABLE recordings ADD COLUMN uid TEXT;
+        UPDATE recordings SET uid = lower(hex(randomblob(16)));
+        ALTER TABLE sites ADD COLUMN settings TEXT;
+        ALTER TABLE sites ADD COLUMN edits INTEGER NOT NULL DEFAULT 0;
+        ALTER TABLE sites ADD COLUMN merged_edits INTEGER NOT NULL DEFAULT 0;
+        CREATE TABLE freed (
+            site_id INTEGER PRIMARY KEY REFERENCES sites,
+            folder TEXT NOT NULL,
+            samples INTEGER NOT NULL
+        );
+        CREATE TABLE aliases (
+            origin TEXT NOT NULL,
+            station TEXT NOT NULL,
+            suffix TEXT NOT NULL,
+            PRIMARY KEY (origin, station)
+        ) WITHOUT ROWID;
+        CREATE TABLE clashes (
+            id INTEGER PRIMARY KEY,
+            message TEXT NOT NULL,
+            other_side TEXT NOT NULL,
+            UNIQUE (message, other_side)
+        );
+    """)
+    db.execute(
+        """CREATE TRIGGER name_recording AFTER INSERT ON recordings WHEN new.uid IS NULL BEGIN
+           UPDATE recordings SET uid = lower(hex(randomblob(16))) WHERE id = new.id; END"""
+    )
+    edits = {
+        "site": ("UPDATE OF name, note, set_aside ON sites", "new.id"),
+        "recording": ("UPDATE OF layout, set_aside ON recordings", "new.site_id"),
+        "position": ("INSERT ON positions", "new.site_id"),
+        "no_position": ("DELETE ON positions", "old.site_id"),
+    }
+    for name, (event, site_id) in edits.items():
+        db.execute(
+            f"""CREATE TRIGGER edit_{name} AFTER {event}
+                BEGIN UPDATE sites SET edits = edits + 1 WHERE id = {site_id}; END"""
+        )
+
+
 # A file's version (`PRAGMA user_version`) is the number of steps that it has been through.
 MIGRATIONS = [
     create_samples,
@@ -187,6 +231,7 @@ MIGRATIONS = [
     create_choices,
     create_time_and_place,
     create_crew_work,
+    create_provenance,
 ]
 
 

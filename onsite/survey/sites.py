@@ -10,7 +10,7 @@ from onsite.array.corrections import Correction
 from onsite.array.layout import Layout
 from onsite.array.messages import say
 from onsite.array.spans import Span, common, total_ns
-from onsite.errors import InputError
+from onsite.errors import ConflictError, InputError
 from onsite.survey import channels, eras, positions, spans, summaries
 from onsite.survey.choices import Choices
 from onsite.survey.connection import Connection
@@ -79,6 +79,22 @@ class Sites:
         [(note, set_aside)] = self._connection.rows(sql, (site.id,))
         return note, bool(set_aside)
 
+    def freed_to(self, site_id: int) -> str | None:
+        """The offload that holds the site's samples, if they were freed here."""
+        sql = "SELECT folder FROM freed WHERE site_id = ?"
+        folder: str | None = self._connection.value(sql, (site_id,))
+        return folder
+
+    def check_not_freed(self, site_id: int) -> None:
+        """A change would need a new result, and the samples to make it from are gone."""
+        if folder := self.freed_to(site_id):
+            raise ConflictError(say("freed_fixed", folder=folder), "freed")
+
+    def own_settings(self, site: Site) -> dict[str, Any] | None:
+        """Those that it brought into a merge, where they differ from the survey's."""
+        text = self._connection.value("SELECT settings FROM sites WHERE id = ?", (site.id,))
+        return None if text is None else dict(json.loads(text))
+
     def recording(self, recording_id: int) -> Recording | None:
         return self._first_recording("WHERE id = ?", spans.clamp(recording_id))
 
@@ -124,6 +140,7 @@ class Sites:
         check_name(name)
         with self._connection.transaction():
             site = self.find(name) or self._add(name)
+            self.check_not_freed(site.id)
             if not add_array:
                 self._check_same_layout(site, layout)
             if not self._is_recording(site, layout):

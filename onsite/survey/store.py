@@ -8,10 +8,11 @@ from onsite.survey.blocks import Blocks
 from onsite.survey.choices import Choices
 from onsite.survey.clocks import Clocks
 from onsite.survey.connection import Connection, connect
-from onsite.survey.disk import Disk, disk_at, growth_bytes_per_s
+from onsite.survey.disk import Disk, disk_at, growth_bytes_per_s, reusable_bytes
 from onsite.survey.editing import Editing
 from onsite.survey.gps import Gps
 from onsite.survey.health import HealthBoard
+from onsite.survey.imports import Imports
 from onsite.survey.plan import Plan
 from onsite.survey.results import Results
 from onsite.survey.sites import Sites
@@ -26,6 +27,7 @@ class Survey:
         self.blocks = Blocks(connection)
         self.sites = Sites(connection)
         self.editing = Editing(connection)
+        self.imports = Imports(connection)
         self.plan = Plan(connection)
         self.choices = Choices(connection)
         self.results = Results(connection)
@@ -38,7 +40,8 @@ class Survey:
         return cls(connect(Path(path), create=create))
 
     def disk(self) -> Disk:
-        return disk_at(self._connection.path, growth_bytes_per_s(self._connection))
+        connection = self._connection
+        return disk_at(self.path, growth_bytes_per_s(connection), reusable_bytes(connection))
 
     def transaction(self) -> AbstractContextManager[None]:
         """Make several writes one commit."""

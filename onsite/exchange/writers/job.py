@@ -39,6 +39,12 @@ class Job:
     def sites(self) -> list[Site]:
         return self.survey.sites.all() if self.site is None else [self.site]
 
+    def warn_if_freed(self, site: Site) -> bool:
+        """True if so. Whatever is left of its samples must not pass for the site."""
+        if folder := self.survey.sites.freed_to(site.id):
+            self.warn(site, f"Its samples were freed, and are in {folder}. Export them from there.")
+        return bool(folder)
+
     def warn(self, site: Site | None, sentence: str) -> None:
         self.warnings.append(sentence if site is None else f"Site {site.name!r}: {sentence}")
 

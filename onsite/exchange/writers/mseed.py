@@ -20,7 +20,7 @@ def write(job: Job) -> Iterator[File]:
 
 def _survey_files(job: Job) -> Iterator[File]:
     """Not divided by site, so that samples which belong to none get out too."""
-    if not job.last_block_id:
+    if not job.last_block_id and not any(job.survey.sites.freed_to(s.id) for s in job.sites):
         raise NothingToWriteError("The survey has no samples yet. Export once some are recorded.")
     yield from _channel_files(Selection(job), job.survey.blocks.channels())
     arrays = []

@@ -39,7 +39,10 @@ def hv(job: Job, site: Site) -> Iterator[File]:
 @each_site
 def spac(job: Job, site: Site) -> Iterator[File]:
     """Spectra are not stored, so each recording is analysed again."""
-    stored = job.survey.choices.settings()
+    if job.warn_if_freed(site):
+        return
+    own = job.survey.sites.own_settings(site)
+    stored = job.survey.choices.settings() if own is None else own
     settings = Settings(**{f.name: stored[f.name] for f in fields(Settings) if f.name in stored})
     recordings = job.survey.sites.recordings(site)
     _warn_of_standing(job, site)

@@ -61,6 +61,8 @@ class Array:
 
 def arrays_of(job: Job, site: Site) -> Iterator[Array]:
     """Its recordings that have samples, those set aside included."""
+    if job.warn_if_freed(site):
+        return
     recordings = job.survey.sites.recordings(site)
     for number, recording in enumerate(recordings, start=1):
         if recording.start_ns is None:
@@ -78,7 +80,7 @@ def arrays_of(job: Job, site: Site) -> Iterator[Array]:
 def array_files(job: Job, site: Site, write: Callable[[Array], Iterable[File]]) -> Iterator[File]:
     """A recording whose writer raises `NothingToWriteError` is reported, and the others go on."""
     arrays = list(arrays_of(job, site))
-    if not arrays:
+    if not arrays and not job.survey.sites.freed_to(site.id):
         job.warn(site, NO_SAMPLES)
     for array in arrays:
         array.warn_of_absent()
