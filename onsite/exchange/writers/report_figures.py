@@ -54,17 +54,18 @@ def map_figure(sites: Sequence[Site], plan: Plan) -> str:
 
     def draw(figure: Figure) -> None:
         axes, known = figure.subplots(), np.isfinite(vs_m_s)
+        x_m, y_m = xy_m.T
         size = 110 if len(sites) <= 100 else 30
         if plan.line:
             line_m = plane.project(plan.line)
             axes.plot(*line_m.T, color=_GREY, lw=1, zorder=1, label="Line of the section")
         if known.any():
             dots = axes.scatter(
-                *xy_m[known].T, s=size, c=vs_m_s[known], cmap=_COLOURS, ec="k", lw=0.3
+                x_m[known], y_m[known], s=size, c=vs_m_s[known], cmap=_COLOURS, ec="k", lw=0.3
             )
             figure.colorbar(dots, label="AVS 0-30 m (m/s)", pad=0.02)
         if not known.all():
-            axes.scatter(*xy_m[~known].T, s=size, fc="white", ec=_GREY, label="Withheld")
+            axes.scatter(x_m[~known], y_m[~known], s=size, fc="white", ec=_GREY, label="Withheld")
         _label(axes, [site.name for site in sites], xy_m)
         _as_plan(axes, margin=0.15)
         origin = plane.origin
