@@ -15,6 +15,7 @@ from onsite.survey.sites import Site
 from onsite.survey.store import Survey
 
 _LISTED = 20
+_REASONS = 4  # they must fit a phone's screen
 
 
 class Export:
@@ -45,7 +46,9 @@ class Export:
     def _files(self) -> Iterator[File]:
         files = iter(self._writer(self._job))
         if (first := next(files, None)) is None:
-            reasons = self.warnings[:_LISTED] or ["The survey has no sites yet."]
+            reasons = self.warnings[:_REASONS] or ["The survey has no sites yet."]
+            if len(self.warnings) > _REASONS:
+                reasons.append(f"({len(self.warnings) - _REASONS} more not shown.)")
             raise NothingToWriteError(" ".join(["There is nothing to export.", *reasons]))
         return chain([first], files)
 

@@ -88,7 +88,7 @@ def test_hvsrpy_reads_the_saf(survey, export, source):
     )
     assert record.vt.dt_in_seconds == 0.01
     assert "START_TIME = 2023 11 14 22 13 20.123457\n" in path.read_text()
-    assert "station A has no SAF file, as it lacks both horizontals" in warnings
+    assert "No SAF for A: each lacks both horizontals" in warnings
 
 
 def test_saf_leaves_out_a_gap_and_a_disputed_stretch(survey, export):

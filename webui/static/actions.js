@@ -2,6 +2,7 @@
 
 import { get, send, sitePath } from "./api.js";
 import { actionButton, element, fill, show } from "./dom.js";
+import { openDownloads } from "./downloads.js";
 import { editLayout, editNote, editSite } from "./forms/correct.js";
 import { openMenu } from "./forms/menu.js";
 import { openSheet } from "./forms/sheet.js";
@@ -52,8 +53,9 @@ export function mountActions(page) {
   }
 
   const handlers = {
-    menu: openMenu,
-    getKey: openMenu,
+    menu: (view) => openMenu(view, () => reporting(() => handlers.download(view))),
+    download: ({ result }) => openDownloads(result?.site),
+    getKey: (view) => handlers.menu(view),
     stop,
     showRecording: () => page.choose(null),
     newSite: () => newSite(null, started),

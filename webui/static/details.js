@@ -1,6 +1,7 @@
 // The site's position, note and arrays, with the buttons that correct them.
 
 import { actionButton, element, facts, fill, show } from "./dom.js";
+import { downloadLabel } from "./downloads.js";
 import { text } from "./strings.js";
 import { arraysInUse } from "./verdict.js";
 
@@ -13,7 +14,8 @@ export function renderDetails({ result, status, offline }) {
   fill("site-facts", ...facts([text.position, place(position)], note && [text.note, note]));
   const mayPutAside = result.site !== status.recording;
   const aside = set_aside ? offer("restoreSite") : mayPutAside && offer("setSiteAside");
-  fill("site-actions", offer("editSite"), aside);
+  const download = status.can_change && actionButton("download", downloadLabel, { disabled: offline });
+  fill("site-actions", offer("editSite"), aside, download);
   // Numbered as in the warnings and on the curve, which count only the arrays in use.
   const inUse = arraysInUse(result);
   fill("array-list", ...arrays.map((array) => arrayRow(array, inUse.indexOf(array) + 1, offer)));

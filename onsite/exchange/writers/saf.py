@@ -12,18 +12,20 @@ from onsite.exchange.writers.tracks import Track
 
 @each_array
 def write(array: Array) -> Iterator[File]:
+    lacking: dict[str, list[str]] = {}
     for sensor, channels in array.channels.items():
         found = three_component_sensors(channels)
         if not found:
-            array.selection.warn(
-                f"station {sensor.station} has no SAF file, as it lacks "
-                f"{what_is_missing(set(channels))}. Use miniSEED or SAC."
-            )
+            lacking.setdefault(what_is_missing(set(channels)), []).append(sensor.station)
         for components in found:
             try:
                 yield from _files(array.selection, components)
             except NothingToWriteError as error:
                 array.selection.warn(str(error))
+    for missing, stations in lacking.items():
+        array.selection.warn(
+            f"No SAF for {', '.join(stations)}: each lacks {missing}. Use miniSEED or SAC."
+        )
 
 
 def _files(selection: Selection, components: Components) -> Iterator[File]:

@@ -1,12 +1,17 @@
 // The language, and the crew's key: how to get it, or its QR code for another phone.
 
 import { element, having } from "../dom.js";
+import { downloadLabel } from "../downloads.js";
 import { switchLanguage, text } from "../strings.js";
 import { button, openSheet } from "./sheet.js";
 
-export function openMenu({ status }) {
+export function openMenu({ status }, openDownloads) {
   const access = status && (status.can_change ? sharing() : advice());
-  openSheet({ title: text.menu, body: [button(text.otherLanguage, switchLanguage), access] });
+  const download = status?.can_change && button(downloadLabel, ({ target }) => {
+    target.closest("dialog").remove();
+    openDownloads();
+  });
+  openSheet({ title: text.menu, body: [button(text.otherLanguage, switchLanguage), download, access] });
 }
 
 function advice() {
