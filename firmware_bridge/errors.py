@@ -9,5 +9,9 @@ class CodecError(OnsiteError):
     """Bytes that are not the format they should be, or a block that the format cannot hold."""
 
 
+class TruncatedError(CodecError):
+    """Bytes that stop in the middle of a record."""
+
+
 class LinkError(OnsiteError):
     """A source or a listening address that cannot be used."""

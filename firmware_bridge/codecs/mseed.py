@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from pymseed import DataEncoding, MiniSEEDError, MS3Record, get_error_messages
 
 from firmware_bridge.block import NS_PER_S, Block, Channel, Clock
-from firmware_bridge.errors import CodecError
+from firmware_bridge.errors import CodecError, TruncatedError
 
 _TIME_DOUBTFUL = 0x02  # libmseed gives both versions' flags in version 3's layout
 _CLOCK_LOCKED = 0x04
@@ -38,14 +38,24 @@ def decode(data: bytes) -> Iterator[Block]:
     view = memoryview(data)
     offset = 0
     while offset < len(view):
-        try:
-            record = MS3Record.parse(view[offset:], unpack_data=True)
-            block = _to_block(record)
-        except (MiniSEEDError, ValueError) as error:
-            raise CodecError(_describe_fault(error, offset, len(view))) from error
-        offset += record.reclen
+        block, offset = decode_record(view, offset)
         if block is not None:
             yield block
+
+
+def decode_record(view: memoryview, offset: int) -> tuple[Block | None, int]:
+    """The samples of the record at `offset`, if it has any, and where it ends."""
+    try:
+        record = MS3Record.parse(view[offset:], unpack_data=True)
+        return _to_block(record), offset + record.reclen
+    except (MiniSEEDError, ValueError) as error:
+        raise _fault(error, offset, len(view)) from error
+
+
+def next_record(view: memoryview, offset: int) -> int:
+    """Where the next record seems to start, or else the end."""
+    found = _HEAD.search(view, offset)
+    return found.start() if found else len(view)
 
 
 def _to_block(record: MS3Record) -> Block | None:
@@ -89,15 +99,15 @@ def _clock(flags: int) -> Clock:
     return Clock.LOCKED if flags & _CLOCK_LOCKED else Clock.UNKNOWN
 
 
-def _describe_fault(error: Exception, offset: int, size: int) -> str:
+def _fault(error: Exception, offset: int, size: int) -> CodecError:
     wants_more = isinstance(error, MiniSEEDError) and error.status_code > 0
     if wants_more or size - offset < _SHORTEST_RECORD_BYTES:
-        return (
+        return TruncatedError(
             f"truncated miniSEED: the record at byte {offset} stops after {size - offset} bytes. "
             f"Copy the data again, or keep only the first {offset} bytes"
         )
     reason = str(error).partition(" :: ")[0]
-    return f"damaged miniSEED record at byte {offset}: {reason}. Copy the data again"
+    return CodecError(f"damaged miniSEED record at byte {offset}: {reason}. Copy the data again")
 
 
 def encode(block: Block, *, record_bytes: int = 512, version: int = 2) -> Iterator[bytes]:

@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -12,23 +12,23 @@ from firmware_bridge.block import Block
 from onsite.array.corrections import Correction
 from onsite.array.layout import Layout, Sensor
 from onsite.array.settings import METHODS, Settings
+from onsite.cli.files import files_argument, reading_options
 from onsite.cli.options import settings_options
 from onsite.errors import InputError
 
+if TYPE_CHECKING:
+    from onsite.exchange.readers.source import Reading
+
 
 @click.command("analyse")
-@click.argument(
-    "files", metavar="FILE...", nargs=-1, required=True, type=click.Path(path_type=Path)
-)
+@files_argument
 @click.option(
     "--layout",
     "layout_paths",
     multiple=True,
-    required=True,
     type=click.Path(path_type=Path),
-    help="A table of station,x_m,y_m. Repeat to merge several arrays at one site.",
+    help="A table of station,x_m,y_m. Repeat to merge several arrays at one site. BIDO needs none.",
 )
-@click.option("--rate", "rate_hz", metavar="HZ", type=float, help="Sampling rate of text files.")
 @click.option("--method", type=click.Choice(METHODS), help="Short for --set method=...")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of tables.")
 @click.option(
@@ -48,11 +48,12 @@ from onsite.errors import InputError
     type=click.Path(path_type=Path),
     help="Undo the gains and delays that `onsite huddle` put in a table or a survey.",
 )
+@reading_options
 @settings_options
 def command(
     files: tuple[Path, ...],
     layout_paths: tuple[Path, ...],
-    rate_hz: float | None,
+    reading: "Reading",
     method: str | None,
     as_json: bool,
     plot_path: Path | None,
@@ -71,11 +72,12 @@ def command(
     settings = replace(settings, method=method or settings.method)
     corrections = read_corrections(corrections_path) if corrections_path else ()
     results = []
-    for blocks, layout in read_arrays(files, layout_paths, rate_hz):
+    for blocks, layout in read_arrays(files, layout_paths, reading):
         if corrections:
             _note_uncorrected(blocks, corrections)
         results.append(analyse_blocks(blocks, layout, settings, corrections))
     document = site_document(site_result(results, settings))
+    document["warnings"] = [*reading.warnings, *document["warnings"]]
     title = files[0].absolute().parent.name
     if fk_path:
         _save_fk_plot(document["recordings"], fk_path, title)

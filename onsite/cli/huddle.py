@@ -10,25 +10,27 @@ import click
 
 from onsite.array.corrections import Correction
 from onsite.array.settings import Settings
+from onsite.cli.files import reading_options
 from onsite.cli.options import settings_options
 
 if TYPE_CHECKING:
     from onsite.array.huddle import Huddle
+    from onsite.exchange.readers.source import Reading
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 
 
 @click.command("huddle")
 @click.argument("files", metavar="FILE...", nargs=-1, type=click.Path(path_type=Path))
-@click.option("--rate", "rate_hz", metavar="HZ", type=float, help="Sampling rate of text files.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of a table.")
 @click.option("--db", type=_FILE, help="Store the corrections for this survey's later recordings.")
 @click.option("--out", type=_FILE, help="Write them as a table, for analyse --corrections.")
 @click.option("--forget", is_flag=True, help="With --db alone: correct no later recording.")
+@reading_options
 @settings_options
 def command(
     files: tuple[Path, ...],
-    rate_hz: float | None,
+    reading: "Reading",
     as_json: bool,
     db: Path | None,
     out: Path | None,
@@ -45,12 +47,13 @@ def command(
         return
     if forget or not files:
         raise click.UsageError("Give the sensors' files, or only --forget and --db.")
-    huddle = measure_huddle(read_huddle(files, rate_hz), settings)
+    huddle = measure_huddle(read_huddle(files, reading), settings)
     if out:
         write_corrections(out, huddle.corrections())
     if db:
         _store(db, huddle.corrections())
     document = _document(huddle)
+    document["warnings"] = [*reading.warnings, *document["warnings"]]
     if as_json:
         click.echo(json.dumps(document, allow_nan=False, default=lambda array: array.tolist()))
     else:

@@ -9,24 +9,25 @@ from typing import TYPE_CHECKING
 import click
 
 from onsite.array.settings import Settings
+from onsite.cli.files import files_argument, reading_options
 from onsite.cli.options import settings_options
 from onsite.errors import InputError
 
 if TYPE_CHECKING:
     from firmware_bridge.block import Block
     from onsite.array.document import Document
+    from onsite.exchange.readers.source import Reading
 
 
 @click.command("hv")
-@click.argument(
-    "files", metavar="FILE...", nargs=-1, required=True, type=click.Path(path_type=Path)
-)
+@files_argument
 @click.option("--station", metavar="NAME", help="Which station, if the files hold several.")
 @click.option("--window-s", metavar="S", type=float, help="Window length.  [default: 60]")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of tables.")
 @click.option(
     "--plot", "plot_path", metavar="PNG", type=click.Path(path_type=Path), help="Save a figure."
 )
+@reading_options
 @settings_options
 def command(
     settings: Settings,
@@ -35,14 +36,16 @@ def command(
     window_s: float | None,
     as_json: bool,
     plot_path: Path | None,
+    reading: "Reading",
 ) -> None:
     """Get H/V and the resonance f0 from a three-component record."""
-    from onsite.exchange.waveforms import read_waveforms
+    from onsite.exchange.waveforms import Waveforms
 
     if window_s is not None:
         settings = replace(settings, hv_window_s=window_s)
     where = str(files[0]) + (f" and {len(files) - 1} more" if files[1:] else "")
-    document = _analyse(read_waveforms(files), station, settings, where)
+    document = _analyse(Waveforms(files, reading).load(), station, settings, where)
+    document["warnings"] = [*reading.warnings, *document["warnings"]]
     if plot_path:
         from onsite.exchange.plot_hv import save_hv_plot
 

@@ -10,8 +10,11 @@ from typing import TYPE_CHECKING
 
 import click
 
+from onsite.cli.files import echo_warnings, files_argument, reading_options
+
 if TYPE_CHECKING:
     from firmware_bridge.block import Block
+    from onsite.exchange.readers.source import Reading
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _LATEST_START = datetime(2100, 1, 1, tzinfo=UTC)
@@ -45,12 +48,10 @@ def _parse_start_ns(
 
 
 @click.command("replay", epilog=_URLS)
-@click.argument(
-    "files", metavar="FILE...", nargs=-1, required=True, type=click.Path(path_type=Path)
-)
+@files_argument
 @click.option("--to", "url", metavar="URL", required=True, help="Where to serve; see below.")
 @click.option("--speed", metavar="X", default=1.0, show_default=True, help="Times real time.")
-@click.option("--rate", "rate_hz", metavar="HZ", type=float, help="Sampling rate of text files.")
+@reading_options
 @click.option(
     "--start",
     "start_ns",
@@ -60,16 +61,18 @@ def _parse_start_ns(
     "  [default: 1970-01-01, or 2000-01-01 for GCF]",
 )
 def command(
-    files: tuple[Path, ...], url: str, speed: float, rate_hz: float | None, start_ns: int | None
+    files: tuple[Path, ...], url: str, speed: float, reading: "Reading", start_ns: int | None
 ) -> None:
     """Serve recorded files as a live instrument would, until Ctrl-C."""
     from firmware_bridge.emulators.registry import open_emulator
     from firmware_bridge.errors import CodecError
-    from onsite.exchange.waveforms import read_waveforms
+    from onsite.exchange.waveforms import Waveforms
 
     if start_ns is None:
         start_ns = _GCF_START_NS if url.lower().startswith(_GCF_SCHEMES) else 0
-    blocks = read_waveforms(files, rate_hz=rate_hz, untimed_start_ns=start_ns)
+    reading.untimed_start_ns = start_ns
+    blocks = Waveforms(files, reading).load()
+    echo_warnings(reading)
     try:
         emulator = open_emulator(url, blocks, speed=speed)
     except CodecError as error:

@@ -1,140 +1,184 @@
 """Recordings in users' files, recognised by their content and never by their names."""
 
-import math
-import unicodedata
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Generator, Iterable, Iterator
 from pathlib import Path
+from typing import Protocol
 
 from firmware_bridge.block import Block, Channel
-from firmware_bridge.codecs import mseed
 from firmware_bridge.errors import CodecError
 from onsite.errors import InputError
-from onsite.exchange.column import parse_column
-from onsite.exchange.text import MB, checked_size, decode, looks_like_text, read_bytes
+from onsite.exchange.readers import bido, gcf, mseed, sac, saf, seg2, text, win
+from onsite.exchange.readers.source import RATE_RANGE_HZ, Reading, Source
+from onsite.exchange.text import MB, checked_size, read_bytes
 
-MAX_FILE_BYTES = 256 * MB
+MAX_FILE_BYTES = 16_000 * MB
+MAX_FILES = 100_000
+MAX_CHANNELS = 1024
+# These hold only for commands that keep the samples in memory.
 MAX_TOTAL_BYTES = 2000 * MB
 MAX_TOTAL_SAMPLES = 200_000_000
-RATE_RANGE_HZ = (0.01, 1e6)
+MAX_TOTAL_BLOCKS = 2_000_000
 
-_HEAD_BYTES = 4096
-_RATE_TOLERANCE = 1e-4  # a header may give the measured rate where people give the nominal one
-
-
-@dataclass(frozen=True)
-class Assumed:
-    """What the user supplies for files that do not say it themselves."""
-
-    rate_hz: float | None
-    start_ns: int
+_HEAD_BYTES = 8192
+_TIME_RANGE_NS = 2**63 - 1
 
 
-@dataclass(frozen=True)
-class Format:
-    name: str
-    looks_like: Callable[[bytes], bool]
-    read: Callable[[bytes, Path, Assumed], Iterable[Block]]
-    is_timed: bool = True  # if so, several files may hold pieces of one channel
+class Format(Protocol):
+    NAME: str
+
+    def looks_like(self, head: bytes) -> bool: ...
+    def read(self, source: Source) -> Iterator[Block]: ...
 
 
-def _read_mseed(data: bytes, path: Path, assumed: Assumed) -> Iterator[Block]:
-    return mseed.decode(data)
+# Tried in order: those with a signature come first.
+FORMATS: tuple[Format, ...] = (mseed, seg2, saf, sac, gcf, win, bido, text)
 
 
-def _read_column(data: bytes, path: Path, assumed: Assumed) -> Iterator[Block]:
-    column = parse_column(decode(data, path), path)
-    stated_hz = column.stated_rate_hz
-    if assumed.rate_hz is None:
-        hint = f"its header suggests --rate {stated_hz:g}" if stated_hz else "such as --rate 100"
-        raise InputError(f"{path} is plain text, so it needs the sampling rate in Hz: {hint}.")
-    if stated_hz:
-        _check_rate_agrees(path, assumed.rate_hz, {stated_hz})
-    station = unicodedata.normalize("NFC", path.stem)  # macOS stores accents apart
-    channel = Channel("XX", station, "", "HNZ")
-    yield Block(channel, assumed.start_ns, assumed.rate_hz, column.samples)
+class Waveforms:
+    """Files and folders, checked and recognised. A file named twice is read once."""
 
+    def __init__(self, paths: Iterable[str | Path], reading: Reading) -> None:
+        _check_rate(reading.rate_hz)
+        self.reading = reading
+        self.is_timed = False  # known once the blocks have been read
+        self.contents: dict[Path, set[Channel]] = {}  # likewise
+        found = (pair for path in map(Path, paths) for pair in _recordings(path, reading))
+        self.formats = dict({path.absolute(): (path, form) for path, form in found}.values())
+        for project in self.projects():  # which reads its own files
+            own = {path.resolve() for path in bido.read_project(project).files}
+            self.formats = {p: f for p, f in self.formats.items() if p.resolve() not in own}
+        self._sizes = {path: checked_size(path, MAX_FILE_BYTES) for path in self.formats}
+        self.size_bytes = sum(self._sizes.values())
 
-# Tried in order. Text comes last because it has no signature.
-FORMATS = (
-    Format("miniSEED", mseed.looks_like, _read_mseed),
-    Format("one-column text", looks_like_text, _read_column, is_timed=False),
-)
+    def projects(self) -> list[Path]:
+        return [path for path, form in self.formats.items() if form is bido]
+
+    def stream(self, task: str = "Reading") -> Iterator[Block]:
+        """Every block in the order of the files, in flat memory."""
+        done = 0
+        untimed: dict[str, Path] = {}
+        channels: set[Channel] = set()
+
+        def advance(count: int) -> None:
+            nonlocal done
+            done += count
+            self.reading.progress(task, done / self.size_bytes)
+
+        for path, form in self.formats.items():
+            source, end = Source(path, self.reading, advance), done + self._sizes[path]
+            own = yield from _read(source, form, channels)
+            self.contents[path] = own
+            self.is_timed |= source.is_timed
+            if not source.is_timed:
+                _claim_stations(untimed, path, own)
+            advance(end - done)
+
+    def load(self) -> list[Block]:
+        advice = "Give fewer or shorter files, or use `onsite import`, which has no such limit."
+        first = next(iter(self.formats))
+        if self.size_bytes > MAX_TOTAL_BYTES:
+            raise InputError(
+                f"{first} and any other files come to {self.size_bytes / MB:.0f} MB, over the"
+                f" limit of {MAX_TOTAL_BYTES / MB:g} MB. {advice}"
+            )
+        blocks, count = [], 0
+        for block in self.stream():
+            blocks.append(block)
+            count += len(block.samples)
+            if count > MAX_TOTAL_SAMPLES or len(blocks) > MAX_TOTAL_BLOCKS:
+                raise InputError(
+                    f"{first} and any other files are over the limit of {MAX_TOTAL_SAMPLES:,}"
+                    f" samples or {MAX_TOTAL_BLOCKS:,} records. {advice}"
+                )
+        return blocks
 
 
 def read_waveforms(
     paths: Iterable[str | Path], *, rate_hz: float | None = None, untimed_start_ns: int = 0
 ) -> list[Block]:
-    """Every block of every file, in the order given. A file named twice is read once."""
-    _check_rate(rate_hz)
-    sizes = _sizes(paths)
-    formats = {path: _recognise(path) for path in sizes}
-    blocks: list[Block] = []
-    untimed: dict[str, Path] = {}
-    room = MAX_TOTAL_SAMPLES
-    for path, size in sizes.items():
-        found = _read(path, size, formats[path], Assumed(rate_hz, untimed_start_ns), room)
-        if not formats[path].is_timed:
-            _claim_stations(untimed, path, found)
-        room -= sum(len(block.samples) for block in found)
-        blocks += found
-    return blocks
+    """For callers that have no use for the warnings."""
+    return Waveforms(paths, Reading(rate_hz, untimed_start_ns=untimed_start_ns)).load()
 
 
-def _sizes(paths: Iterable[str | Path]) -> dict[Path, int]:
-    sizes: dict[Path, int] = {}
-    seen: set[Path] = set()
-    for path in map(Path, paths):
-        size = checked_size(path, MAX_FILE_BYTES)
-        if path.absolute() not in seen:
-            seen.add(path.absolute())
-            sizes[path] = size
-    if (total := sum(sizes.values())) > MAX_TOTAL_BYTES:
-        raise InputError(
-            f"The {len(sizes)} files come to {total / MB:.0f} MB, over the limit of "
-            f"{MAX_TOTAL_BYTES / MB:g} MB. Give one recording at a time."
-        )
-    return sizes
-
-
-def _recognise(path: Path) -> Format:
-    head = read_bytes(path, _HEAD_BYTES)
-    for candidate in FORMATS:
-        if candidate.looks_like(head):
-            return candidate
+def _recordings(path: Path, reading: Reading) -> list[tuple[Path, Format]]:
+    if path.is_dir():
+        return _in_folder(path, reading)
+    checked_size(path, MAX_FILE_BYTES)
+    if form := _recognise(path):
+        return [(path, form)]
     raise InputError(
-        f"{path} is not a recording in a known format ({', '.join(f.name for f in FORMATS)}). "
+        f"{path} is not a recording in a known format ({', '.join(f.NAME for f in FORMATS)}). "
         "Convert it, or leave it out if a wildcard such as * picked it up."
     )
 
 
-def _read(path: Path, size: int, form: Format, assumed: Assumed, room: int) -> list[Block]:
-    blocks = []
+def _in_folder(folder: Path, reading: Reading) -> list[tuple[Path, Format]]:
+    """Plain text has no signature, so it is left out: a logger's card also holds its logs."""
+    found: dict[Path, Format | None] = {}
+    for path in folder.rglob("*"):
+        is_hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
+        if path.is_file() and not is_hidden:
+            found[path] = _recognise(path)
+        if len(found) > MAX_FILES:
+            raise InputError(
+                f"{folder} is over the limit of {MAX_FILES:,} files. Name a part of it."
+            )
+    taken = [(path, form) for path in sorted(found) if (form := found[path]) and form is not text]
+    if not taken:
+        raise InputError(
+            f"{folder} is a folder with no recordings in it, or only plain text. Name text files"
+            f" themselves, as in {folder / '*.txt'}."
+        )
+    if unknown := sorted(path for path, form in found.items() if form is None or _is_empty(path)):
+        reading.warn(
+            "skipped",
+            f"{len(unknown)} file(s) in {folder} are empty or in no known format, and were left"
+            f" out: {', '.join(path.name for path in unknown[:5])}.",
+        )
+    return taken
+
+
+def _is_empty(path: Path) -> bool:
+    return path.stat().st_size == 0
+
+
+def _recognise(path: Path) -> Format | None:
+    head = read_bytes(path, _HEAD_BYTES)
+    return next((form for form in FORMATS if form.looks_like(head)), None)
+
+
+def _read(
+    source: Source, form: Format, known: set[Channel]
+) -> Generator[Block, None, set[Channel]]:
+    channels: set[Channel] = set()
+    rates_hz: set[float] = set()
     try:
-        for block in form.read(read_bytes(path, size), path, assumed):
-            room -= len(block.samples)
-            if room < 0:
-                raise InputError(
-                    f"{path} takes the files over the limit of {MAX_TOTAL_SAMPLES:,} samples. "
-                    "Give fewer or shorter files."
-                )
-            blocks.append(block)
+        for block in form.read(source):
+            if not -_TIME_RANGE_NS < block.start_ns <= block.end_ns < _TIME_RANGE_NS:
+                raise source.error("its times are outside the years 1678 to 2261. Correct them")
+            channels.add(block.channel)
+            known.add(block.channel)
+            rates_hz.add(block.rate_hz)
+            if len(known) > MAX_CHANNELS:
+                raise source.error(f"it takes the files over the limit of {MAX_CHANNELS} channels")
+            yield block
     except CodecError as error:
-        raise InputError(f"{path}: {error}") from error
-    if not blocks:
-        raise InputError(f"{path} is {form.name} but holds no samples. Leave it out.")
-    if assumed.rate_hz is not None:
-        _check_rate_agrees(path, assumed.rate_hz, {block.rate_hz for block in blocks})
-    return blocks
+        raise InputError(f"{source.path}: {error}") from error
+    if not channels:
+        raise InputError(f"{source.path} is {form.NAME} but holds no sound samples. Leave it out.")
+    stations = {channel.station for channel in channels}
+    source.report_damage(stations.pop() if len(stations) == 1 else None)
+    text.check_rate_agrees(source, rates_hz)
+    return channels
 
 
-def _claim_stations(owners: dict[str, Path], path: Path, blocks: list[Block]) -> None:
-    for block in blocks:
-        owner = owners.setdefault(str(block.channel).casefold(), path)
+def _claim_stations(owners: dict[str, Path], path: Path, channels: set[Channel]) -> None:
+    for channel in sorted(channels):
+        owner = owners.setdefault(str(channel).casefold(), path)
         if owner != path:
             raise InputError(
-                f"{owner} and {path} both name station {block.channel.station}, because text "
-                "takes its station from the file's name. Leave one out or rename it."
+                f"{owner} and {path} both name station {channel.station}, and have no dates to"
+                " tell them apart. Leave one out or rename it."
             )
 
 
@@ -144,12 +188,4 @@ def _check_rate(rate_hz: float | None) -> None:
         raise InputError(
             f"--rate {rate_hz:g} is not a sampling rate. Give a positive, finite number of "
             f"samples per second, from {low:g} to {high:.0f}, such as --rate 100."
-        )
-
-
-def _check_rate_agrees(path: Path, rate_hz: float, stated_hz: set[float]) -> None:
-    if not any(math.isclose(rate_hz, rate, rel_tol=_RATE_TOLERANCE) for rate in stated_hz):
-        raise InputError(
-            f"{path} says that it was sampled at {max(stated_hz):g} Hz, but --rate is "
-            f"{rate_hz:g}. Correct --rate; only plain text needs it."
         )

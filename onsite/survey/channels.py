@@ -82,5 +82,25 @@ def note_arrival(connection: Connection, blocks: Sequence[Block]) -> int:
     return channel_id
 
 
+def note_import(connection: Connection, blocks: Sequence[Block]) -> int:
+    """The same for blocks from a file, which say nothing of an instrument's present state."""
+    latest = max(blocks, key=lambda block: block.end_ns)
+    start_ns = min(block.start_ns for block in blocks)
+    longest_ns = max(block.end_ns - block.start_ns for block in blocks)
+    summary = (int(start_ns), int(latest.end_ns), int(longest_ns), float(latest.rate_hz))
+    channel_id: int = connection.value(
+        """INSERT INTO channels (network, station, location, code, start_ns, end_ns,
+                                 longest_block_ns, rate_hz, clock, boot_id, uptime_s)
+           VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, 'imported', 0)
+           ON CONFLICT (network, station, location, code) DO UPDATE SET
+               start_ns = min(start_ns, excluded.start_ns),
+               end_ns = max(end_ns, excluded.end_ns),
+               longest_block_ns = max(longest_block_ns, excluded.longest_block_ns)
+           RETURNING id""",
+        (*_codes(latest.channel), *summary, int(latest.clock)),
+    )
+    return channel_id
+
+
 def _codes(channel: Channel) -> tuple[str, str, str, str]:
     return channel.network, channel.station, channel.location, channel.code

@@ -60,7 +60,9 @@ def refusal(*arguments):
 
 def test_a_missing_station_is_named(array):
     files, layout = array
-    assert "layout.csv lists S04, but no file" in refusal(*files[:3], "--layout", layout)
+    [warning, *_] = json.loads(analyse(*files[1:], "--layout", layout, "--json").stdout)["warnings"]
+    assert (warning["code"], warning["station"]) == ("missing", "S01")
+    assert "layout.csv lists S03, S04, but no file" in refusal(*files[:2], "--layout", layout)
 
 
 def test_a_station_without_a_place_is_named(array):

@@ -80,10 +80,13 @@ def test_whole_numbers_are_counts_if_they_fit(save, text, dtype):
         ("1.5x\n2.5\n", "line 1: '1.5x'"),
         ("0,5\n0,05\n1.5\n", "line 3: '1.5' has another decimal mark"),
         ("1,234\n987\n", "line 1.*decimals or thousands"),
-        ("t,z\n0.00,1.5\n0.01,2.5\n", "line 2.*several columns"),
+        ("t,z\n0.00,1.5\n0.01,\n0.02,1\n0.03,1\n", "line 3.*does not have 2 cells"),
+        ("Z N E\nnan 2 3\n4 5 6\n7 8 9\n", "line 2: 'nan'"),
+        ("t,z\n0.0,1.5\n0.1,2.5\n", "runs at 10 Hz, but the rate given is 100"),
+        ("A,a\n1.5,2\n1.5,2\n", "name the same channel"),
         ("0,2048\n1,2051\n2,2049\n", "line 1.*several columns"),
         ("1 2 3\n4 5 6\n", "line 1.*several columns"),
-        ("12:00:00.00;5\n12:00:00.01;6\n", "line 1.*several columns"),
+        ("01/02/2024 12:00:00.00;5\n01/02/2024 12:00:00.01;6\n", "line 1.*year first"),
         ("5,ok\n6,ok\n", "line 1.*several columns"),
         pytest.param(PLAIN[:-6], "line 60: the file is truncated", id="cut"),
         pytest.param("0.25\n" * 300_000 + "x\n1\n", "line 300001: 'x'", id="late"),
@@ -146,4 +149,5 @@ def test_limits(miniseed, monkeypatch, limit):
 
 def test_a_real_text_record(shared):
     path = shared / "field/osk002/1m/A01.acc"
-    assert np.array_equal(read_waveforms([path], rate_hz=100)[0].samples, np.loadtxt(path))
+    pieces = [block.samples for block in read_waveforms([path], rate_hz=100)]
+    assert np.array_equal(np.concatenate(pieces), np.loadtxt(path))

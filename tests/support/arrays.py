@@ -15,6 +15,7 @@ from onsite.array.settings import Settings
 from onsite.array.site import site_result
 from onsite.earth.wavefield import Wavefield, graded_dispersion, simulate
 from onsite.exchange.arrays import read_array
+from onsite.exchange.readers.source import Reading
 
 START_NS = 1_750_000_000 * NS_PER_S
 GROUND = graded_dispersion(120, 450, 60)
@@ -102,7 +103,7 @@ def reference(folder):
     return read_array(
         text or sorted(folder.glob("*seed")),
         layout if layout.exists() else folder / "nz_wghs_c50.txt",
-        100.0 if text else None,
+        Reading(100.0 if text else None),
     )
 
 
