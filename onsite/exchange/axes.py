@@ -27,21 +27,30 @@ def has_axes(row: Row) -> bool:
     return len({axis for axis, _ in named}) > 1 or len({rank for _, rank in named}) > 1
 
 
-def find_axes(headed: Headed) -> Axes:
+def find_axes(headed: Headed, *, prefer_grid: bool = False) -> Axes:
+    """A table may have both a local x and y and a grid's easting and northing."""
     cells = headed.header.cells
     named = {i: axis for i, cell in enumerate(cells) if (axis := _axis(cell))}
     usable = {i: axis for i, axis in named.items() if all(map(_WORD.fullmatch, _words(cells[i])))}
+    letters = {i: axis for i, axis in usable.items() if re.search(r"\b[xy]m?\b", _text(cells[i]))}
+    words = {i: axis for i, axis in usable.items() if i not in letters}
+    groups = (words, letters) if prefer_grid else (letters, words)
+    usable = next((group for group in groups if len(group) > 1), usable)
     if len(usable) == 2:  # `X (north)` beside a bare `Y` settles both
-        (_, (axis, rank)), (other, (_, other_rank)) = sorted(usable.items(), key=lambda e: e[1][1])
+        (_, (known, rank)), (other, (_, other_rank)) = sorted(usable.items(), key=lambda e: e[1][1])
         if rank == 0 < other_rank:
-            usable[other] = ("y" if axis == "x" else "x", 0)
+            usable[other] = ("y" if known == "x" else "x", 0)
     columns = {axis: _column(headed, axis, named, usable) for axis in "xy"}
     scales = tuple(unit_scale(cells[index], LENGTH_M) for index in columns.values())
     return Axes(columns, scales, all(usable[index][1] == 0 for index in columns.values()))
 
 
+def _text(cell: str) -> str:
+    return label(cell).replace("座標", " 座標 ")
+
+
 def _words(cell: str) -> list[str]:
-    return re.sub("(座標)", r" \1 ", label(cell)).split()
+    return _text(cell).split()
 
 
 def _axis(cell: str) -> tuple[str, int] | None:

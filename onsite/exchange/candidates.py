@@ -97,7 +97,7 @@ def _checked(entry: _Entry, default_name: str, path: Path) -> Candidate:
 
 
 def _table(data: bytes, path: Path) -> Iterator[_Entry]:
-    headed = site_tables.place_rows(parse_table(data, path, site_tables.is_place_header))
+    headed = site_tables.place_rows(parse_table(data, path, site_tables.has_degrees))
     naming, degrees = site_tables.name_column(headed), site_tables.degrees(headed)
     for row in headed.rows:
         latitude_deg, longitude_deg = degrees.get(row) or (None, None)

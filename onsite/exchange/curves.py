@@ -35,7 +35,7 @@ _FREQUENCY = "freq(?:uency)?|f|hz|周波数|振動数"
 _PERIOD = "period|t|周期"
 _WAVELENGTH = "wave ?length|lambda|λ|波長"
 _SPREAD = "sigma|σ|sd|std ?(?:dev)?|stdev|standard deviation|err(?:or)?|uncertainty|標準偏差|誤差"  # noqa: RUF001
-_NO_SPREAD = f"(?!.* (?:{_SPREAD}|cov|min|max|low(?:er)?|upper|high)(?: |$))"
+_NO_SPREAD = f"(?!.* (?:{_SPREAD}|group|love|cov|min|max|low(?:er)?|upper|high)(?: |$))"
 _PHASE = "(?:rayleigh (?:wave )?)?phase ?(?:vel(?:ocity)?|speed)|phase(?= k?m)|位相速度"
 _VELOCITY = "(?:mean |rayleigh )?vel(?:ocity)?|speed|v ?(?:r|ph|phase)?|c ?r?|速度"
 _SLOWNESS = "(?:phase |mean )?slow(?:ness)?|スローネス"
@@ -82,7 +82,8 @@ def _is_header(row: Row) -> bool:
 
 def _fundamental(table: Table) -> tuple[Table, list[str]]:
     """Without the rows that the comments of gpdc or swprepost give to another wave or mode."""
-    wave, mode, rows, others = "rayleigh", "0", [], {}
+    wave, mode, rows = "rayleigh", "0", []
+    others: dict[str, None] = {}
     for row in table.rows:
         text = label(" ".join(row.cells)) if row.is_comment else ""
         if named := re.fullmatch(r"\d+ (rayleigh|love) dispersion mode.*", text):
@@ -147,6 +148,8 @@ def _headed_points(headed: Headed) -> Points:
         sigma_m_s = velocity_m_s * spread / 100
     elif re.search(r"\b(cov|rel|relative)\b", label(name)):
         sigma_m_s = velocity_m_s * spread
+    elif "factor" in label(name):
+        sigma_m_s = sigma_from_slowness(1 / velocity_m_s, spread)
     elif own := unit_scale(name, _SLOWNESS_S_M):
         sigma_m_s = sigma_from_slowness(1 / velocity_m_s, spread * own)
     elif (own := unit_scale(name, SPEED_M_S)) or not is_slowness:
@@ -168,6 +171,13 @@ def _rows_in_use(headed: Headed) -> list[Row]:
             raise headed.error(
                 f"column {shown(headed.header.cells[column])} holds several curves "
                 f"({', '.join(map(shown, kinds[:3]))}). Save one site's fundamental mode alone."
+            )
+    for column in labelled(headed.header, "(?:mode|wave|モード)$"):
+        if rows and not re.fullmatch("r?0?|rayleigh|fundamental", label(rows[0].cell(column))):
+            raise headed.table.error(
+                rows[0],
+                f"{shown(rows[0].cell(column))} is not Rayleigh or mode 0. Give the fundamental "
+                "Rayleigh curve, and count modes from 0.",
             )
     return rows
 

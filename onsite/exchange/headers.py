@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from onsite.errors import InputError
@@ -29,6 +29,7 @@ _UNIT = re.compile(
     rf"(?:[kcm]?m|ft)(?:{PER_S})?|met(?:re|er)s?|k?hz|1 s|m?s|sec|s k?m|(?:k?g|t) c?(?:m ?3|c)"
     r"|deg(?:rees?)?|°|度|秒|percent|"
 )
+_WITH_UNIT = re.compile(r"([-+.,\d]{1,30}) ?([A-Za-z][\w/]{0,8})")
 
 
 def label(cell: str) -> str:
@@ -95,7 +96,7 @@ def find_header(table: Table, is_header: Callable[[Row], bool]) -> Headed | None
 
 def below(table: Table, header: Row) -> Headed:
     rows = [r for r in table.rows if r.line > header.line and r.cells != header.cells]
-    if rows and all(_UNIT.fullmatch(label(cell)) for cell in rows[0].cells[1:] or rows[0].cells):
+    if rows and _is_units(rows[0]):
         units = rows[0]
         is_aligned = table.delimiter != SPACES or len(units.cells) == len(header.cells)
         if not is_aligned:  # between spaces, a column of names has no cell for its unit
@@ -105,7 +106,8 @@ def below(table: Table, header: Row) -> Headed:
         if any(map(label, units.cells)):
             header = replace(header, cells=tuple(_with_units(header, units)))
         rows = [row for row in rows if row.cells != rows[0].cells]
-    rows = [row for row in rows if not row.is_comment]
+    labels = list(map(label, header.cells))
+    rows = [_without_units(row, labels) for row in rows if not row.is_comment]
     check_widths(table, header, rows)
     return Headed(table, header, rows)
 
@@ -140,8 +142,25 @@ def without_titles(table: Table, expected: str) -> list[Row]:
     return rows[start:]
 
 
-def _with_units(header: Row, units: Row) -> list[str]:
-    return [
-        f"{cell} ({unit.strip('()[]')})" if label(unit) and _UNIT.fullmatch(label(unit)) else cell
-        for cell, unit in ((cell, units.cell(i)) for i, cell in enumerate(header.cells))
-    ]
+def _is_units(row: Row) -> bool:
+    """Units, whatever stands under the names; or a rule of dashes."""
+    labels = list(map(label, row.cells))
+    units = labels[1:] or labels
+    return not any(labels) or (any(units) and all(map(_UNIT.fullmatch, units)))
+
+
+def _with_units(header: Row, units: Row) -> Iterator[str]:
+    for index, cell in enumerate(header.cells):
+        unit = units.cell(index)
+        is_new = label(unit) and not label(cell).endswith(f" {label(unit)}")
+        yield f"{cell} ({unit.strip('()[]')})" if is_new and _UNIT.fullmatch(label(unit)) else cell
+
+
+def _without_units(row: Row, labels: list[str]) -> Row:
+    """A cell may repeat its column's unit, as `1.5 Hz` does."""
+    cells = list(row.cells)
+    for index, (cell, name) in enumerate(zip(row.cells, labels, strict=False)):
+        parts = _WITH_UNIT.fullmatch(cell)
+        if parts and name.endswith(f" {label(parts[2])}") and _UNIT.fullmatch(label(parts[2])):
+            cells[index] = parts[1]
+    return replace(row, cells=tuple(cells))

@@ -19,13 +19,13 @@ MIN_EXTENT_M = 0.05  # less than one sensor's width
 
 _EXPECTED = "A layout has the header station,x_m,y_m and a row for each sensor."
 # Best first: a table may have both an `id` and a `station`.
-STATION_NAMES = ("station", "sta", "stn", "sensor", "receiver", "name", "code", "id", "point", "no")
-STATION_NAMES += ("観測点名?", "測点名?", "点名", "地点名?", "センサー?名?", "名称", "名前", "番号")
+_NAMES = ["station", "sta", "stn", "sensor", "receiver", "name", "code", "id", "point", "no"]
+_NAMES += ["観測点名?", "測点名?", "点名", "地点名?", "センサー?名?", "名称", "名前", "番号"]
 _GRID_FROM_M = 1000.0  # no local origin lies this far from every sensor
 
 
 def read_layout(path: str | Path) -> Layout:
-    table = read_table(Path(path), MAX_LAYOUT_BYTES, _is_header)
+    table = read_table(Path(path), MAX_LAYOUT_BYTES, has_axes)
     headed = _headed(table)
     rows, axes = headed.rows, find_axes(headed)
     if len(rows) > MAX_SENSORS:
@@ -84,8 +84,8 @@ def _is_header(row: Row) -> bool:
 
 
 def _station_column(headed: Headed) -> int:
-    plain = (f"(?:{name})(?: name| code| id| no| number)?$" for name in STATION_NAMES)
-    column = headed.column("station", *plain, *(f"{name}(?! [xy])" for name in STATION_NAMES))
+    plain = (f"(?:{name})(?: name| code| id| no| number)?$" for name in _NAMES)
+    column = headed.column("station", *plain, *(f"{name}(?! [xy])" for name in _NAMES))
     if column is None:
         raise headed.error(f"the header has no station column. {_EXPECTED}")
     return column

@@ -15,8 +15,8 @@ from onsite.survey.sites import check_name
 
 MAX_SITE_BYTES = 2 * MB
 MAX_SITES = 5000
-NAMES = ("name", "site", "station", "point", "title", "label", "id", "no")  # best first
-NAMES += ("名前", "名称", "地点名", "地点", "測点名", "測点", "点名", "観測点", "番号")
+NAMES = ["name", "site", "station", "point", "title", "label", "id", "no"]  # best first
+NAMES += ["名前", "名称", "地点名", "地点", "測点名", "測点", "点名", "観測点", "番号"]
 
 _EXPECTED = "Give the header name,latitude,longitude and a row for each place, in decimal degrees."
 _NOTES = ("notes?", "remarks?", "comments?", "memo", "description", "備考", "メモ")
@@ -36,7 +36,7 @@ class SiteRow:
 
 
 def read_sites(path: str | Path, crs: str | None = None) -> list[SiteRow]:
-    headed = place_rows(read_table(Path(path), MAX_SITE_BYTES, is_place_header))
+    headed = place_rows(read_table(Path(path), MAX_SITE_BYTES, has_axes if crs else has_degrees))
     naming, noting = name_column(headed), headed.column("note", *_NOTES)
     if naming is None or not headed.rows:
         raise headed.error(f"no named sites follow. {_EXPECTED}")
@@ -58,12 +58,8 @@ def read_sites(path: str | Path, crs: str | None = None) -> list[SiteRow]:
     return list(sites.values())
 
 
-def is_place_header(row: Row) -> bool:
-    return _has_degrees(row) or has_axes(row)
-
-
 def place_rows(table: Table) -> Headed:
-    headed = find_header(table, is_place_header)
+    headed = find_header(table, lambda row: has_degrees(row) or has_axes(row))
     if headed is None:
         raise InputError(f"{table.where} has no latitude and longitude columns. {_EXPECTED}")
     if len(headed.rows) > MAX_SITES:
@@ -139,7 +135,7 @@ def _angle(cell: str, hemispheres: str) -> float | None:
     return (whole + minutes / 60 + seconds / 3600) * (-1 if sign in ("-", "S", "W") else 1)
 
 
-def _has_degrees(row: Row) -> bool:
+def has_degrees(row: Row) -> bool:
     return bool(labelled(row, LATITUDE) and labelled(row, LONGITUDE))
 
 
@@ -150,7 +146,7 @@ def _filled(headed: Headed, columns: dict[str, int]) -> list[Row]:
 def _places(headed: Headed, crs: str | None) -> list[tuple[float, float] | None]:
     if crs:
         found = _from_grid(headed, crs)
-    elif _has_degrees(headed.header):
+    elif has_degrees(headed.header):
         found = degrees(headed)
     else:
         raise headed.error(
@@ -175,7 +171,10 @@ def _from_grid(headed: Headed, name: str) -> dict[Row, list[float]]:
     if has_axes(headed.header):
         pairs = _east_north(headed, crs.name, directions[0] == "north" and crs.is_projected)
         unit_m = crs.axis_info[0].unit_conversion_factor
-        scales = [m / unit_m if m and m != 0.3048 else 1 for m in find_axes(headed).scales_m]
+        scales = [
+            m / unit_m if m and m != 0.3048 else 1
+            for m in find_axes(headed, prefer_grid=True).scales_m
+        ]
     elif crs.is_geographic:
         pairs, scales = {row: pair[::-1] for row, pair in degrees(headed).items()}, [1, 1]
     else:
@@ -190,13 +189,18 @@ def _from_grid(headed: Headed, name: str) -> dict[Row, list[float]]:
             )
         found[row] = [latitude, longitude]
     is_small = all(abs(value) <= 180 for pair in pairs.values() for value in pair)
-    if crs.is_projected and pairs and is_small and None in find_axes(headed).scales_m:
+    if (
+        crs.is_projected
+        and pairs
+        and is_small
+        and None in find_axes(headed, prefer_grid=True).scales_m
+    ):
         raise headed.error("these may be degrees or metres. Name them east_m and north_m.")
     return found
 
 
 def _east_north(headed: Headed, grid: str, is_x_north: bool) -> dict[Row, list[float]]:
-    axes = find_axes(headed)
+    axes = find_axes(headed, prefer_grid=True)
     if is_x_north and not axes.is_oriented:
         raise headed.error(
             f"X is north in {grid}, but east in most mapping programs. Say which by naming the "

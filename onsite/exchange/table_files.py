@@ -1,5 +1,6 @@
 """From a file of any kind to the one table in it that a reader wants."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from onsite.exchange.tables import Row, Table, sheet_table, split_table
 from onsite.exchange.text import checked_size, decode, read_bytes, shown
 from onsite.exchange.workbook import MAX_ROWS, MAX_WORKBOOK_BYTES, is_workbook, read_sheets
 
-MAX_CELLS = 400_000
+MAX_CELLS = 200_000
 
 IsHeader = Callable[[Row], bool]
 
@@ -58,7 +59,7 @@ def _text_table(text: str, path: Path) -> Table:
     lines = [line.rstrip(",;\t ") for line in text.split("\n")]
     if sum(map(bool, lines)) > MAX_ROWS:
         raise InputError(f"{path} is over the limit of {MAX_ROWS:,} rows. Save only the table.")
-    if sum(map("".join(lines).count, ",;\t|")) > MAX_CELLS:
+    if re.subn(r"[,;\t|] *| +", "", "".join(lines), count=MAX_CELLS + 1)[1] > MAX_CELLS:
         raise InputError(f"{path} is over the limit of {MAX_CELLS:,} cells. Save only the table.")
     return split_table(text, path)
 

@@ -18,7 +18,7 @@ _SNIFF_LINES = 200
 # Not a spreadsheet's #N/A or #REF!, which stands where a value should be.
 COMMENT = re.compile(r"\s*(?:#(?!N/A|NV\b|[A-Z/0]+[!?])|//+|%+|!+)#*")
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^\s)\]]*[)\]])?)')  # "x (m)" is one cell
-FORMULA = r"'*[=+\-@]"  # a spreadsheet would run a cell that starts so
+FORMULA = r"'*[=+\-@\uff1d\uff0b\uff0d\uff20]"  # a spreadsheet would run a cell that starts so
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060"))
 
 
@@ -129,7 +129,8 @@ def _rows(lines: list[str], delimiter: str) -> list[Row]:
         comment = COMMENT.match(lines[index])
         count = 1 if comment else _lines_in_row(lines, index, delimiter)
         line = " ".join(lines[index : index + count])
-        if cells := _cells(line[comment.end() :] if comment else line, delimiter):
+        cells = _cells(line[comment.end() :] if comment else line, delimiter)
+        if cells and not line.startswith("```"):  # the fence of a table copied from a chat
             rows.append(Row(index + 1, cells, bool(comment)))
         index += count
     return rows

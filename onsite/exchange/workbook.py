@@ -17,6 +17,8 @@ MAX_PARTS = 1000
 MAX_TAGS = 500_000  # memory goes by these, not by bytes
 MAX_COLUMNS = 100
 MAX_ROWS = 20_000
+MAX_CHARACTERS = 4_000_000  # one stored string may fill any number of cells
+_MAX_CELL_CHARACTERS = 32_767  # as in Excel
 _MAX_ROWS_WITH_BLANKS = 4 * 2**20  # formatting alone can stretch a sheet to its last row
 
 _ZIP = b"PK\x03\x04"
@@ -71,7 +73,7 @@ def _unpacked(data: bytes, path: Path) -> io.BytesIO:
 
 def _sheets(book: Any, path: Path) -> dict[str, Lines]:
     sheets: dict[str, Lines] = {}
-    seen = filled = 0
+    seen = filled = characters = 0
     for sheet in (each for each in book.worksheets if each.sheet_state == "visible"):
         sheets[sheet.title] = []
         for number, cells in _lines(sheet):
@@ -79,6 +81,8 @@ def _sheets(book: Any, path: Path) -> dict[str, Lines]:
             if seen > _MAX_ROWS_WITH_BLANKS or filled > MAX_ROWS:
                 raise _over(MAX_ROWS, "rows", path)
             if any(cells):
+                characters += sum(map(len, cells))
+                _check(characters, MAX_CHARACTERS, "characters", path)
                 sheets[sheet.title].append((number, cells))
     return sheets
 
@@ -100,7 +104,7 @@ def _text(cell: Any) -> str:
             return f"{100 * cell.value:.15g}%"
         if isinstance(cell.value, int) and re.fullmatch("0{2,9}", cell.number_format):
             return str(cell.value).zfill(len(cell.number_format))  # station 007
-    return str(cell.value).replace("\n", " ")
+    return str(cell.value)[:_MAX_CELL_CHARACTERS].replace("\n", " ")
 
 
 def _check(count: int, limit: int, what: str, path: Path) -> None:

@@ -37,6 +37,8 @@ def read(tmp_path):
         "# station y x\nA 0.6 0\nB -0.3 0.52\n",
         "# Geopsy\nA 0 0.6 12\nB 0.52 -0.3 12.5\n",
         ROWS,
+        "n,name,x,y,north\n1,A,0,0.6,90\n2,B,0.52,-0.3,90\n",
+        "```\n| station | x_m | y_m |\n|---|---|---|\n| A | 0 | 0.6 |\n| B | 0.52 | -0.3 |\n```",
         "station,x_cm,y_cm\nA,0,60\nB,52,-30\n",
         "station,x,y\n,cm,cm\nA,0,60\nB,52,-30\n",
         "測点名,X座標(北),Y座標(東)\nA,0.6,0\nB,-0.3,0.52\n",
@@ -68,6 +70,7 @@ def test_an_unknown_encoding_matters_only_in_a_name(read):
     [
         (HEADER + "UT.A,0,0\nut_a,1,1\n", "line 3: station 'ut_a' is already on line 2"),
         (HEADER + "A,nan,0\n", "line 2: x 'nan' is not a finite"),
+        (HEADER + "C,-,-\n" + ROWS, "line 2: x '-'"),
         (HEADER + "A,0,1e999\n", "line 2: y '1e999' is not a finite"),
         (HEADER + "A,,1\n" + ROWS[8:], "line 2: x is missing"),
         (HEADER + ",0,1\n", "line 2: '' is not a station name"),
