@@ -56,7 +56,7 @@ class Model:
 
     def thickness_between_m(self, top_m: float, base_m: float) -> Floats:
         """How much of each layer lies in a range of depth."""
-        return np.diff(np.clip(np.append(self.top_m, np.inf), top_m, base_m))
+        return np.asarray(np.diff(np.clip(np.append(self.top_m, np.inf), top_m, base_m)))
 
     def average_vs_m_s(self, top_m: float, base_m: float) -> float:
         return (base_m - top_m) / float(self.thickness_between_m(top_m, base_m) @ (1 / self.vs_m_s))

@@ -1,0 +1,1 @@
+"""From observed curves to layered ground. No I/O."""

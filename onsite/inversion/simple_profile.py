@@ -1,0 +1,36 @@
+"""The simple profiling method, and layers that grow with depth: Cho and Iwata (2018)."""
+
+import numpy as np
+
+from onsite.earth.curve import ObservedCurve
+from onsite.earth.model import Floats
+
+DEPTH_PER_WAVELENGTH = 1 / 3
+PHASE_VELOCITY_PER_VS = 0.92
+
+
+def simple_profile(curve: ObservedCurve) -> tuple[Floats, Floats]:
+    """Depths and Vs, from the top down."""
+    depth_m = DEPTH_PER_WAVELENGTH * curve.velocity_m_s / curve.frequency_hz
+    order = np.argsort(depth_m)
+    return depth_m[order], curve.velocity_m_s[order] / PHASE_VELOCITY_PER_VS
+
+
+def growing_layers(a: float, b_m: float, deepest_middle_m: float) -> Floats:
+    """Thicknesses b (1 + a)^(i - 1), equation 1, for as long as a layer's middle is above a depth.
+
+    The last one stands for the half-space. There are at least two.
+    """
+    thickness_m = b_m * (1 + a) ** np.arange(200)
+    middle_m = np.cumsum(thickness_m) - thickness_m / 2
+    return np.asarray(thickness_m[: max(np.count_nonzero(middle_m <= deepest_middle_m), 2)])
+
+
+def averaged_profile(curve: ObservedCurve, thickness_m: Floats) -> Floats:
+    """The mean of the profile's points in each layer; interpolated for a layer that has none."""
+    depth_m, vs_m_s = simple_profile(curve)
+    base_m = np.cumsum(thickness_m)
+    layer = np.minimum(np.searchsorted(base_m, depth_m), len(base_m) - 1)
+    counts = np.bincount(layer, minlength=len(base_m))
+    means = np.bincount(layer, vs_m_s, len(base_m)) / np.maximum(counts, 1)
+    return np.where(counts > 0, means, np.interp(base_m - thickness_m / 2, depth_m, vs_m_s))
