@@ -1,7 +1,7 @@
 """Errors of the toolkit. Commands print any `OnsiteError` without a traceback."""
 
 from firmware_bridge.errors import OnsiteError
-from onsite.array.messages import Phrase
+from onsite.wording.messages import Phrase
 
 __all__ = ["ConflictError", "InputError", "OnsiteError", "SurveyError"]
 

@@ -7,9 +7,9 @@ from flask import Response, jsonify, request
 from werkzeug.exceptions import HTTPException
 
 from onsite.array.document import phrase_entry
-from onsite.array.messages import Phrase
-from onsite.array.wording import translate
 from onsite.errors import ConflictError, InputError, OnsiteError
+from onsite.wording.messages import Phrase
+from onsite.wording.translation import translate
 
 COMPRESSED_TYPES = {"application/json", "text/javascript", "text/css", "text/html", "image/svg+xml"}
 COMPRESSED_SIZES = range(1024, 8 << 20)

@@ -5,13 +5,13 @@ from dataclasses import asdict
 
 from onsite.array.document import pending_document
 from onsite.array.layout import Layout
-from onsite.array.messages import say
 from onsite.array.presets import PRESETS, recognise
 from onsite.array.stopped import stopped_document
 from onsite.daemon.status import Json, json_age, sending_stations
 from onsite.survey.positions import Position
 from onsite.survey.sites import MAX_NAME_CHARACTERS, Recording, Site
 from onsite.survey.store import Survey
+from onsite.wording.messages import say
 
 FIX_SUGGESTED_FOR_S = 10.0
 FIRST_NAME = "Site 1"

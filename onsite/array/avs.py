@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from onsite.array.messages import Phrase, say
 from onsite.array.results import Estimate, Value
 from onsite.array.types import Floats
+from onsite.wording.messages import Phrase, say
 
 # The rule takes C13, C25 and C40 for the averages down to 10, 20 and 30 m. An interval's travel
 # time is a difference of depth over velocity (equations 1-3), which gives equations 4 and 5.

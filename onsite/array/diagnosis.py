@@ -10,10 +10,10 @@ from onsite.array.checks.likeness import check_gains, check_noise
 from onsite.array.estimators.auto import estimate
 from onsite.array.estimators.points import Points, running_median
 from onsite.array.geometry import MIN_SENSORS, SAME_PLACE_M
-from onsite.array.messages import Notice, Phrase, say
 from onsite.array.results import SensorReport
 from onsite.array.settings import Settings
 from onsite.array.spectra import CrossSpectra
+from onsite.wording.messages import Notice, Phrase, say
 
 MAX_DOUBT = 0.1
 MAX_DISPUTE = 0.06  # between the velocities that rival explanations of a clock error give

@@ -4,8 +4,8 @@ from typing import Any
 
 from onsite import __version__
 from onsite.array.avs import DEPTH_TERMS_M, RULE_ERROR
-from onsite.array.messages import Notice, Phrase
 from onsite.array.results import Estimate
+from onsite.wording.messages import Notice, Phrase
 
 Document = dict[str, Any]
 

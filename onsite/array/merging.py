@@ -7,9 +7,9 @@ from itertools import combinations
 import numpy as np
 
 from onsite.array.estimators.points import Points
-from onsite.array.messages import Notice, say
 from onsite.array.smoothing import Curve, fit_curve
 from onsite.array.types import Floats
+from onsite.wording.messages import Notice, say
 
 NOTABLE_DIFFERENCE = 0.06  # arrays of different sizes stand on different ground
 SIGNIFICANT_SIGMAS = 2.5

@@ -9,8 +9,8 @@ from typing import Any
 
 from firmware_bridge.block import Channel
 from onsite.array.layout import MAX_SENSORS, Layout, Sensor
-from onsite.array.messages import say
 from onsite.errors import InputError
+from onsite.wording.messages import say
 
 MIN_SENSORS = 3
 MIN_LENGTH_M = 0.1  # a sensor's own width

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from onsite.array.messages import Phrase, say
 from onsite.array.results import Estimate, Value
 from onsite.array.smoothing import Curve
 from onsite.array.types import Floats
+from onsite.wording.messages import Phrase, say
 
 WAVELENGTHS_M = {"c13": 13.0, "c25": 25.0, "c40": 40.0}
 SAME_CROSSING = 0.05  # in ln c

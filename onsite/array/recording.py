@@ -17,7 +17,6 @@ from onsite.array.geometry import MIN_SENSORS, distances_between
 from onsite.array.grid import plan_grid
 from onsite.array.hv.live import HvAnalysis
 from onsite.array.layout import Layout, Sensor
-from onsite.array.messages import Notice, Phrase, about, say
 from onsite.array.results import RecordingResult
 from onsite.array.selection import select
 from onsite.array.settings import Settings
@@ -25,6 +24,7 @@ from onsite.array.source import Catalogue, Header, MemoryReader, Reader
 from onsite.array.spans import total_ns
 from onsite.array.spectra import pool
 from onsite.array.types import Mask
+from onsite.wording.messages import Notice, Phrase, about, say
 
 MIN_SEGMENTS = 12
 SETTLING_S = 60.0  # before this, an empty result says nothing about the site

@@ -14,10 +14,10 @@ from onsite.array.document import (
     warning_entry,
 )
 from onsite.array.estimators.points import Points
-from onsite.array.messages import Phrase
 from onsite.array.results import RecordingResult
 from onsite.array.site import SiteResult
 from onsite.array.types import Floats
+from onsite.wording.messages import Phrase
 
 
 def site_document(site: SiteResult) -> Document:

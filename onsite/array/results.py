@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from onsite.array.messages import Notice, Phrase
+from onsite.wording.messages import Notice, Phrase
 
 if TYPE_CHECKING:
     from onsite.array.estimators.points import Points

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from onsite.array.batches import BATCH_SEGMENTS, Batch
-from onsite.array.messages import Notice, about, say
 from onsite.array.segments import State
 from onsite.array.types import Floats, Ints, Mask
+from onsite.wording.messages import Notice, about, say
 
 # A whole array for a third of the time beats a broken one for all of it.
 MIN_PRESENCE = 1 / 3

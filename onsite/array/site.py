@@ -8,7 +8,6 @@ import numpy as np
 from onsite.array.avs import interval_velocities
 from onsite.array.estimators.points import Points
 from onsite.array.merging import merge
-from onsite.array.messages import Notice, Phrase, say
 from onsite.array.readings import Readings, read_curve, withheld
 from onsite.array.recording import SETTLING_S
 from onsite.array.results import Estimate, RecordingResult
@@ -16,6 +15,7 @@ from onsite.array.settings import Settings
 from onsite.array.smoothing import Curve
 from onsite.array.types import Floats
 from onsite.array.verdict import NEEDS_ARRAY, Verdict, judge
+from onsite.wording.messages import Notice, Phrase, say
 
 CURVE_POINTS = 100
 

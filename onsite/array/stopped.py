@@ -3,7 +3,7 @@
 from typing import Any
 
 from onsite.array.document import Document, phrase_entry
-from onsite.array.messages import say
+from onsite.wording.messages import say
 
 _ONCE_STOPPED = {
     "no_samples": "stopped_empty",

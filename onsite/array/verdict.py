@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from onsite.array.estimators.points import MAX_POINT_SIGMA, Points
-from onsite.array.messages import Notice, Phrase, say
 from onsite.array.readings import WAVELENGTHS_M, Readings
 from onsite.array.results import RecordingResult
 from onsite.array.settings import Settings
+from onsite.wording.messages import Notice, Phrase, say
 
 PATIENCE_MINUTES = 15  # the papers' recording time; a reach that is short by then stays short
 LONGEST_WAIT_MINUTES = 45

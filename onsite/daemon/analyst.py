@@ -9,7 +9,6 @@ from pathlib import Path
 import click
 
 from onsite.array.document import Document, pending_document
-from onsite.array.messages import say
 from onsite.array.report import site_document
 from onsite.array.settings import Settings
 from onsite.daemon import notify
@@ -20,6 +19,7 @@ from onsite.errors import InputError, OnsiteError, SurveyError
 from onsite.survey import analysis
 from onsite.survey.sites import Recording, Site
 from onsite.survey.store import Survey
+from onsite.wording.messages import say
 
 UPDATE_EVERY_S = 1.0
 SITES_CHECKED_PER_STEP = 10

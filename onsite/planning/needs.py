@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from onsite.array.messages import Phrase, say
 from onsite.array.types import Floats
 from onsite.planning.line import Line
 from onsite.planning.neighbours import (
@@ -23,6 +22,7 @@ from onsite.planning.neighbours import (
     triangles,
 )
 from onsite.planning.sites import Samples, Site
+from onsite.wording.messages import Phrase, say
 
 SIGNIFICANT_SIGMAS = 2.5  # of a difference: noise alone passes at one pair in eighty
 UNSEEN_CHANGE = 0.08  # what a gap of the usual width is taken to hide

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from onsite.array.messages import Phrase, say
 from onsite.array.types import Floats
 from onsite.planning import needs
 from onsite.planning.candidate import Candidate
@@ -14,6 +13,7 @@ from onsite.planning.geodesy import Located, Place, Plane
 from onsite.planning.needs import Ground, Need
 from onsite.planning.neighbours import ONE_PLACE_M, nearest
 from onsite.planning.sites import Samples
+from onsite.wording.messages import Phrase, say
 
 SHORTLIST = 5
 MAX_REPEATS = 2  # leave room for new ground

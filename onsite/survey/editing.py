@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from onsite.array.layout import Layout
-from onsite.array.messages import say
 from onsite.errors import ConflictError, InputError
 from onsite.survey import channels, eras
 from onsite.survey.connection import Connection
@@ -13,6 +12,7 @@ from onsite.survey.positions import Position
 from onsite.survey.recordings import layout_json
 from onsite.survey.results import Results
 from onsite.survey.sites import Recording, Site, Sites, check_name
+from onsite.wording.messages import say
 
 MAX_NOTE_CHARACTERS = 2000
 

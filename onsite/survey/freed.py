@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from onsite.array.messages import say
 from onsite.survey import channels, spans
 from onsite.survey.connection import Connection
 from onsite.survey.results import Results
 from onsite.survey.sites import Site, Sites
+from onsite.wording.messages import say
 
 
 def samples_held(connection: Connection, site: Site) -> int:

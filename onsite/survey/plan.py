@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from onsite.array.messages import say
 from onsite.errors import InputError
 from onsite.survey.connection import Connection
 from onsite.survey.positions import Position, check_on_earth
+from onsite.wording.messages import say
 
 MAX_STRUCK = 1000
 MAX_LINE_POINTS = 200

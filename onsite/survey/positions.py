@@ -8,9 +8,9 @@ from typing import Literal
 
 from firmware_bridge.block import NS_PER_S
 from firmware_bridge.fix import Fix
-from onsite.array.messages import say
 from onsite.errors import InputError
 from onsite.survey.connection import Connection
+from onsite.wording.messages import say
 
 FIX_EVERY_NS = 5 * NS_PER_S
 FIXES_PER_SITE = 720

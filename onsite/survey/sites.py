@@ -8,7 +8,6 @@ from typing import Any
 from firmware_bridge.block import NS_PER_S
 from onsite.array.corrections import Correction
 from onsite.array.layout import Layout
-from onsite.array.messages import say
 from onsite.array.spans import Span, common, total_ns
 from onsite.errors import ConflictError, InputError
 from onsite.survey import channels, eras, positions, spans, summaries
@@ -18,6 +17,7 @@ from onsite.survey.eras import Era
 from onsite.survey.positions import Position
 from onsite.survey.recordings import layout_json, stored_layout
 from onsite.survey.summaries import SiteSummary
+from onsite.wording.messages import say
 
 MAX_NAME_CHARACTERS = 100
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from onsite.array.avs import interval_velocities, site_class, third_wavelength_profile
-from onsite.array.messages import Phrase, say
 from onsite.array.results import Value
+from onsite.wording.messages import Phrase, say
 
 CORRELATED = 0.01**2 * np.array([[1, 0.5, 0.2], [0.5, 2, 1.1], [0.2, 1.1, 3]])
 

@@ -4,10 +4,10 @@ import pytest
 from scipy.spatial.distance import pdist
 
 from onsite.array.layout import Layout, Sensor
-from onsite.array.messages import ENGLISH
 from onsite.array.presets import preset_layout, recognise
 from onsite.array.stopped import stopped_document
 from onsite.errors import InputError
+from onsite.wording.messages import ENGLISH
 
 
 @pytest.mark.parametrize(

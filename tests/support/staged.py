@@ -5,8 +5,8 @@ import numpy as np
 from firmware_bridge.block import NS_PER_S, Block, Channel, Clock
 from onsite.array.document import phrase_entry
 from onsite.array.layout import Layout, Sensor
-from onsite.array.messages import say
 from onsite.survey.health import SourceHealth
+from onsite.wording.messages import say
 from tests.support.resonance import resonance
 
 LAYOUT = Layout(

@@ -8,11 +8,11 @@ from string import Formatter
 import pytest
 from click.testing import CliRunner
 
-from onsite.array.japanese import JAPANESE
-from onsite.array.messages import ENGLISH
 from onsite.cli.main import main
 from onsite.daemon.crew_key import ensure_key, key_path
 from onsite.survey import tiles
+from onsite.wording.japanese import JAPANESE
+from onsite.wording.messages import ENGLISH
 from tests.support.arrays import MINI, document_of
 from webui.app import create_app
 

@@ -5,7 +5,7 @@ import pytest
 
 from firmware_bridge.block import Clock
 from onsite.array.document import pending_document
-from onsite.array.messages import say
+from onsite.wording.messages import say
 from tests.support import staged
 from webui.app import create_app
 

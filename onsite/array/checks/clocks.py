@@ -10,9 +10,9 @@ import numpy as np
 
 from onsite.array.estimators.points import running_median
 from onsite.array.geometry import find_rings, is_line
-from onsite.array.messages import Notice, about, say
 from onsite.array.spectra import CrossSpectra, normalise
 from onsite.array.types import Complexes, Floats, Ints, Mask
+from onsite.wording.messages import Notice, about, say
 
 LONG_WAVE_COHERENCE = 0.8
 MIN_BANDS = 6

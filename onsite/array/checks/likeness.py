@@ -4,9 +4,9 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from onsite.array.geometry import MINIATURE_APERTURE_M
-from onsite.array.messages import Notice, about, say
 from onsite.array.spectra import CrossSpectra
 from onsite.array.types import Floats, Ints, Mask
+from onsite.wording.messages import Notice, about, say
 
 GAIN_TOLERANCE = 0.04
 WIDE_GAIN_TOLERANCE = 0.25  # the ground itself amplifies differently a few metres on

@@ -12,9 +12,9 @@ from onsite.array.geometry import (
     is_line,
     line_pairs,
 )
-from onsite.array.messages import Phrase, say
 from onsite.array.settings import Settings
 from onsite.array.spectra import CrossSpectra
+from onsite.wording.messages import Phrase, say
 
 MIN_FK_SENSORS = 5
 MIN_AUTO_FK_SENSORS = 6  # with fewer, the beam's side lobes rival its peak

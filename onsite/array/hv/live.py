@@ -10,10 +10,10 @@ from onsite.array.hv.report import empty_document, findings
 from onsite.array.hv.store import MAX_WINDOWS, Tiling, WindowStore
 from onsite.array.hv.windows import plan_band
 from onsite.array.layout import Layout, Sensor
-from onsite.array.messages import Notice, say
 from onsite.array.settings import Settings
 from onsite.array.source import Catalogue, MemoryReader, Reader
 from onsite.array.spans import Span, total_ns
+from onsite.wording.messages import Notice, say
 
 
 class HvAnalysis:

@@ -7,9 +7,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from onsite.array.hv.components import Components
 from onsite.array.hv.windows import POINTS, Window
-from onsite.array.messages import Notice, say
 from onsite.array.segments import State
 from onsite.array.types import Floats, Mask
+from onsite.wording.messages import Notice, say
 
 NEIGHBOURS = 21
 DEAD_RATIO = 10.0  # a resonance can be this high, but not the mean over the whole band

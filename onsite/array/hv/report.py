@@ -12,8 +12,8 @@ from onsite.array.hv.components import Components
 from onsite.array.hv.curve import MIN_PEAK, MIN_WINDOWS, Curve, Peak, average, resonances
 from onsite.array.hv.rejection import Selection
 from onsite.array.hv.windows import Band
-from onsite.array.messages import Notice, Phrase, say
 from onsite.array.settings import Settings
+from onsite.wording.messages import Notice, Phrase, say
 
 OTHER_PEAKS = 3
 EDGE_POINTS = 12  # about one smoothing window

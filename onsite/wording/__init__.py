@@ -1,0 +1,1 @@
+"""What the toolkit says to the crew, in each language."""
