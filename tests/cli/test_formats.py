@@ -70,9 +70,9 @@ def test_real_samples(shared, form):
 
 
 def test_ragged_shuffled_and_overlapping_records(tmp_path, layout):
-    rows = motion(seconds=300).round().astype(np.int32)
+    rows = motion(seconds=240).round().astype(np.int32)
     doubled = np.fft.irfft(np.fft.rfft(rows[3]), 2 * len(rows[3])) * 2
-    pieces = [(0, 15000, 30000), (0, 0, 16000), (1, 700, 30000), (2, 0, 28000)]
+    pieces = [(0, 15000, 24000), (0, 0, 16000), (1, 700, 24000), (2, 0, 23000)]
     traces = [
         trace(rows[i, a:b], f"S0{i + 1}", after_s=a / 100, network="UT") for i, a, b in pieces
     ]
@@ -160,6 +160,8 @@ def test_gaps_and_small_jumps_are_kept(tmp_path):
         ("time;E;UD", "{t:.2f};{a};{b}", ["A HNE", "A HNZ"]),
         ("# t_ms P_Z P_N", "{ms} {a} {b}", ["P HNZ", "P HNN"]),
         ("Title\nP (gal)\tQ (gal)", "{a}\t{b}", ["P HNZ", "Q HNZ"]),
+        ("P,Q,Time", "{a},{b},{t:.2f}\r\n,,", ["P HNZ", "Q HNZ"]),
+        ("t,P,Q\nms,gal,gal", "{ms},{a},{b}", ["P HNZ", "Q HNZ"]),
         (",P,Q", "{i},{a},{b}", ["P HNZ", "Q HNZ"]),
         ("date,time,P,Q", "2025/6/16,00:06:{t:05.2f},{a},{b}", ["P HNZ", "Q HNZ"]),
     ],

@@ -49,7 +49,7 @@ def by_obspy(form, dtype=np.int32, **options):
 
 @each_station
 def gcf(path, row):
-    trace(row, path.stem).write(str(path), "GCF", system_id=path.stem, stream_id=f"{path.stem}Z0")
+    trace(row, path.stem).write(str(path), "GCF", system_id=path.stem, stream_id=f"0{path.stem}Z0")
 
 
 @each_station

@@ -40,7 +40,8 @@ def read_project(path: Path) -> Project:
     interval_s = parse_number(settings.get("DT", ""), ".")
     if not interval_s or interval_s < 0:
         raise InputError(f"{path}: #DT is not an interval in seconds. Write it as #DT 0.01.")
-    sensors, files = [], []
+    sensors: list[Sensor] = []
+    files: list[Path] = []
     for number, line in enumerate(map(str.strip, content.split("\n")), 1):
         if not line or line.startswith("#"):
             continue

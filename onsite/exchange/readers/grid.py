@@ -13,15 +13,17 @@ from onsite.exchange.numbers import decimal_mark, is_number, parse_number
 from onsite.exchange.readers import lines
 from onsite.exchange.readers.column import check_last_number
 from onsite.exchange.readers.source import NETWORK, Source, direction
+from onsite.exchange.tables import heading
 from onsite.exchange.text import shown
 
 MAX_COLUMNS = 200
 
 STAMP = re.compile(r"(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}T)?\d\d?:\d\d:\d\d\S*")
+TIME = re.compile(r"t|time(stamp)?|date(time)?|s|secs?|seconds?|utc|epoch|elapsed|zeit|時刻|時間")
 _DATE_THEN_CLOCK = re.compile(r'(\d{1,4}[-/.]\d\d?[-/.]\d{1,4})"?[ ,;\t]+"?(?=\d\d?:\d\d)')
 _UNIT = re.compile(r"\s*[(\[][^)\]]*[)\]]")
 _SEED_CODE = re.compile(r"[BCDEGHS][HLNP][ZNE123]", re.IGNORECASE)
-_SPOILT = re.compile(r"|[-+]?(nan|inf)|n/?a|null|#\S+|[-+]?\d*[.,]\d\S*", re.IGNORECASE)
+_SPOILT = re.compile(r"|[-+]?(nan|inf)|n/?a|null|#\S+|[(<>~]?[-+]?\d*[.,]\d\S*", re.IGNORECASE)
 _SNIFFED_ROWS = 2000
 
 
@@ -32,6 +34,7 @@ class Grid:
     width: int
     first_line: int
     names: tuple[str, ...]  # empty without a header
+    time_index: int | None = None  # of a column known to hold times; it is moved to the front
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,7 @@ def find_grid(source: Source, head: str) -> Grid | None:
     for separator in (";", "\t", "|", None, ","):
         row = split(typical, separator)
         is_spaced_commas = separator is None and ", " in typical
-        if len(row) > 1 and _is_row(row) and not is_spaced_commas:
+        if len(row) > 1 and _is_row(row[:MAX_COLUMNS]) and not is_spaced_commas:
             break
     else:
         return None
@@ -86,7 +89,21 @@ def find_grid(source: Source, head: str) -> Grid | None:
     mark = decimal_mark(chain.from_iterable(rows[first : first + 200]))
     if mark is None and separator != ";":
         raise source.error("its commas may mark decimals or thousands. Save it with decimal points")
-    return Grid(separator, mark or ",", len(row), first + 1, names)
+    at = _time_index(names, row)
+    names = tuple(_to_front(list(names), at)) if names else ()
+    return Grid(separator, mark or ",", len(row), first + 1, names, at)
+
+
+def _time_index(names: tuple[str, ...], row: list[str]) -> int | None:
+    stamped = (index for index, cell in enumerate(row) if STAMP.fullmatch(cell))
+    # Further along, T or S is more likely a component or a station.
+    words = ((heading(name) or ("",))[0] for name in names)
+    named = (i for i, word in enumerate(words) if TIME.fullmatch(word) and (i == 0 or word[1:]))
+    return next(chain(stamped, named), None)
+
+
+def _to_front(cells: list[str], index: int | None) -> list[str]:
+    return [cells[index], *cells[:index], *cells[index + 1 :]] if index else cells
 
 
 def _is_one_column(text: list[str], has_two_names: bool) -> bool:
@@ -98,18 +115,21 @@ def _is_one_column(text: list[str], has_two_names: bool) -> bool:
 
 
 def _is_row(cells: list[str]) -> bool:
-    return bool(is_number(cells[0]) or STAMP.fullmatch(cells[0])) and all(map(is_number, cells[1:]))
+    return all(is_number(cell) or STAMP.fullmatch(cell) for cell in cells)
 
 
 def _starts_rows(cells: list[str], width: int) -> bool:
     """A spoilt first row must not pass for a header: the rest would all come one early."""
     sound = [bool(is_number(cell) or STAMP.fullmatch(cell)) for cell in cells]
     is_row = all(ok or _SPOILT.fullmatch(cell) for ok, cell in zip(sound, cells, strict=True))
-    return len(cells) == width and any(sound) and is_row
+    has_decimals = any(ok and "." in cell for ok, cell in zip(sound, cells, strict=True))
+    is_mostly_row = has_decimals and len(cells) >= width and sum(sound) >= max(2, width - 1)
+    return (len(cells) == width and any(sound) and is_row) or is_mostly_row
 
 
 def _names(header: list[str], separator: str | None, width: int) -> tuple[str, ...]:
     """The last line above the rows that names each column, a row of units aside."""
+    unit = ""  # of the first column
     for line in reversed(header):
         line = line.lstrip("#%!/ ")
         names = split(line if separator else re.sub(r"\s+(?=[(\[])", "", line), separator)
@@ -117,8 +137,11 @@ def _names(header: list[str], separator: str | None, width: int) -> tuple[str, .
             names = names[1:]
         bare = [_UNIT.sub("", name).casefold() for name in names]
         is_units = all(re.fullmatch(r"|counts?|gal|[cmnuµ]?m/s.*|m?v|g", n) for n in bare[1:])
-        if len(names) == width and not is_units and not re.search("[:=]", "".join(bare)):
-            return tuple(names)
+        if len(names) != width or re.search("[:=]", "".join(bare)):
+            continue
+        if not is_units:
+            return (f"{names[0]} ({unit})" if unit else names[0], *names[1:])
+        unit = names[0].strip("()[]")
     return ()
 
 
@@ -133,20 +156,23 @@ def rows_of(source: Source, grid: Grid, chunks: Iterator[lines.Chunk]) -> Iterat
             ):
                 continue
             cells = split(line, grid.separator)
+            if grid.time_index is not None and not any(cells):
+                continue  # each row has its own time, so a blank one shifts nothing
             if len(cells) != grid.width:
                 problem = f"{shown(line)} is truncated or does not have {grid.width} cells"
                 raise lines.bad_line(source, number, problem)
             numbers.append(number)
-            rows.append(cells)
+            rows.append(_to_front(cells, grid.time_index))
         if rows:
             yield Rows(numbers, list(zip(*rows, strict=True)))
     if rows and not source.data[-4:].rstrip(b"\0\x1a").endswith((b"\n", b"\r")):
-        check_last_number("\n".join(row[-1] for row in rows), source.path, numbers[0])
+        last = 0 if grid.time_index == grid.width - 1 else -1
+        check_last_number("\n".join(row[last] for row in rows), source.path, numbers[0])
 
 
-def channel_named(source: Source, heading: str, is_alone: bool) -> Channel:
+def channel_named(source: Source, title: str, is_alone: bool) -> Channel:
     """`Z` and `HHZ` are components of the file's station; `S01` and `S01_Z` name their own."""
-    name = _UNIT.sub("", heading).strip()
+    name = _UNIT.sub("", title).strip()
     if code := _code(name):
         return Channel(NETWORK, source.station, "", code)
     parts = re.fullmatch(r"(.+?)[-_. ]+([^-_. ]+)", name)

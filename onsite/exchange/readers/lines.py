@@ -57,7 +57,8 @@ def _pieces(source: Source) -> Iterator[str]:
 
 
 def _end_of_samples(text: str) -> int:
-    end = len(text)
+    end = text.find("\n", len(text.rstrip(PADDING + "\n")))
+    end = len(text) if end < 0 else end
     while end > 0:
         start = text.rfind("\n", 0, end) + 1
         if cell(text[start:end]) and not is_comment(text[start:end]):

@@ -1,7 +1,6 @@
 """Text or CSV: one column or several, with or without a time column."""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
@@ -10,7 +9,7 @@ import numpy as np
 from firmware_bridge.block import NS_PER_S, Block, Channel
 from onsite.errors import InputError
 from onsite.exchange.readers import column, lines
-from onsite.exchange.readers.grid import STAMP, Grid, Rows, channel_named, find_grid, rows_of
+from onsite.exchange.readers.grid import Grid, Rows, channel_named, find_grid, rows_of
 from onsite.exchange.readers.source import NETWORK, Source
 from onsite.exchange.readers.times import Runs, times_ns
 from onsite.exchange.tables import heading
@@ -19,7 +18,6 @@ from onsite.exchange.text import looks_like_text
 NAME = "text"
 RATE_TOLERANCE = 1e-4  # a header may give the measured rate where people give the nominal one
 
-_TIME = re.compile(r"t|time\w*|date\w*|s|secs?|seconds?|utc|epoch|elapsed|zeit|時刻|時間")
 _COUNTER = {"", "i", "index", "no", "sample", "samples", "row", "count"}
 _UNITS_S = {"ms": 1e-3, "msec": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9, "min": 60.0}
 
@@ -70,10 +68,8 @@ def _table(
 
 def _time_unit_s(source: Source, grid: Grid, rows: Rows, header: str) -> float | None:
     """What one unit of the first column stands for, or None if it holds samples."""
-    if STAMP.fullmatch(rows.columns[0][0]):
-        return 1.0
     words = (heading(grid.names[0]) or ("",)) if grid.names else ()
-    if words and _TIME.fullmatch(words[0]):
+    if grid.time_index is not None:
         return next((_UNITS_S[word] for word in words if word in _UNITS_S), 1.0)
     steps = np.diff(rows.values(source, 0, grid.mark))
     if not (len(steps) and (steps > 0).mean() > 0.99):

@@ -12,9 +12,9 @@ from onsite.exchange.readers.source import Source
 NAME = "WIN"
 
 _LABEL = rb"[\x00-\x99][\x01-\x12][\x01-\x31][\x00-\x23][\x00-\x59][\x00-\x60]"
-_WIN_SECOND = re.compile(rb"\x00...%b" % _LABEL, re.DOTALL)
-_WIN32_SECOND = re.compile(rb"[\x19-\x21]%b.{5}\x00" % _LABEL, re.DOTALL)
-_MAX_FALSE_STARTS = 20_000
+_WIN_SECOND = re.compile(rb"\x00[\x00-\x0f]..%b" % _LABEL, re.DOTALL)
+_WIN32_SECOND = re.compile(rb"[\x19-\x21]%b.{5}\x00[\x00-\x0f]" % _LABEL, re.DOTALL)
+_MAX_FALSE_STARTS = 2000  # each may cost a copy of the megabyte that it claims
 
 looks_like = files.looks_like
 
