@@ -1,7 +1,8 @@
 """Simulated microtremor: random plane Rayleigh waves crossing an array."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,22 @@ Dispersion = Callable[[Floats], Floats]
 """Phase velocity in m/s at frequencies in Hz."""
 
 RMS_COUNTS = 3000.0
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """Several modes at once, tabulated as [mode, frequency]. See `layered.mixture_of`."""
+
+    frequency_hz: Floats
+    phase_m_s: Floats  # finite even where the share is 0
+    shares: Floats  # of vertical power
+    hv_ratio: Floats  # [frequency]
+
+    def velocities_at(self, frequency_hz: Floats) -> Floats:
+        return np.array([np.interp(frequency_hz, self.frequency_hz, c) for c in self.phase_m_s])
+
+    def shares_at(self, frequency_hz: Floats) -> Floats:
+        return np.array([np.interp(frequency_hz, self.frequency_hz, p) for p in self.shares])
 
 
 @dataclass(frozen=True)
@@ -24,7 +41,7 @@ class Wavefield:
 
 def simulate(
     positions_m: Floats,
-    dispersion: Dispersion,
+    dispersion: Dispersion | Mixture,
     seconds: float,
     rng: np.random.Generator,
     wavefield: Wavefield | None = None,
@@ -36,11 +53,11 @@ def simulate(
     field = wavefield or Wavefield()
     count = round(seconds * rate_hz)
     frequency_hz = np.arange(1.0, count // 2 + 1) * rate_hz / count
-    wavenumber = 2 * np.pi * frequency_hz / dispersion(frequency_hz)
     azimuths = np.radians(field.towards_deg + field.spread_deg * (rng.random(field.waves) - 0.5))
 
     spectra = np.sqrt(field.noise) * _gaussian(rng, len(positions_m), len(frequency_hz))
-    for azimuth in azimuths:
+    wavenumbers = _wavenumbers(dispersion, frequency_hz, rng)
+    for azimuth, wavenumber in zip(azimuths, wavenumbers, strict=False):
         along_m = positions_m @ (np.sin(azimuth), np.cos(azimuth))
         phase = np.outer(along_m, -wavenumber).astype(np.float32)  # several times faster
         amplitude = _gaussian(rng, len(frequency_hz)) / np.sqrt(field.waves)
@@ -51,6 +68,19 @@ def simulate(
     spectra *= relative / (1 + relative**2)
     motion = np.fft.irfft(np.pad(spectra, ((0, 0), (1, 0))), count)
     return np.asarray(motion * RMS_COUNTS / motion.std())
+
+
+def _wavenumbers(
+    dispersion: Dispersion | Mixture, frequency_hz: Floats, rng: np.random.Generator
+) -> Iterator[Floats]:
+    """For one wave after another. At each frequency a wave is of one mode, drawn by the power
+    shares, so modes are uncorrelated and cost no more than a single one."""
+    if not isinstance(dispersion, Mixture):
+        return repeat(2 * np.pi * frequency_hz / dispersion(frequency_hz))
+    by_mode = 2 * np.pi * frequency_hz / dispersion.velocities_at(frequency_hz)
+    limits = dispersion.shares_at(frequency_hz).cumsum(axis=0)[:-1]
+    bins = np.arange(len(frequency_hz))
+    return (by_mode[(rng.random(len(bins)) > limits).sum(axis=0), bins] for _ in repeat(None))
 
 
 def _gaussian(rng: np.random.Generator, *shape: int) -> NDArray[np.complex128]:
