@@ -15,6 +15,8 @@ COMMANDS = (
     "analyse",
     "huddle",
     "hv",
+    "invert",
+    "forward",
     "replay",
     "inspect",
     "import",

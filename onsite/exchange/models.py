@@ -17,6 +17,7 @@ from onsite.exchange.headers import (
     labelled,
     without_titles,
 )
+from onsite.exchange.output import write_file
 from onsite.exchange.table_files import read_table
 from onsite.exchange.tables import Row, Table
 from onsite.exchange.text import MB, shown
@@ -54,6 +55,16 @@ def model_text(model: Model) -> str:
     """Geopsy's form, which `read_model` reads back to the same numbers."""
     rows = (" ".join(repr(v).removesuffix(".0") for v in row) for row in model.layers.tolist())
     return "\n".join([str(len(model.layers)), *rows]) + "\n"
+
+
+def save_model(model: Model, path: Path) -> None:
+    """Replaces only an earlier model, lest a slip of the hand cost a curve or a record."""
+    if path.is_file() and path.stat().st_size:
+        try:
+            read_model(path)
+        except InputError:
+            raise InputError(f"{path} exists and is not a model. Give another name.") from None
+    write_file(path, [model_text(model).encode()])
 
 
 def _is_header(row: Row) -> bool:

@@ -56,10 +56,14 @@ def draw(document: Document, title: str) -> Figure:
     figure.get_layout_engine().set(w_pad=0.12, h_pad=0.08)  # type: ignore[union-attr, call-arg]
     set_title(figure, title)
     draw_panels(figure, document)
-    if notes := _notes(document):
-        figure.supxlabel(notes, x=0.011, ha="left", size=8.5, color=_INK, parse_math=False)
-        figure.set_figheight(figure.get_figheight() + 0.15 * notes.count("\n"))
+    set_notes(figure, _notes(document))
     return figure
+
+
+def set_notes(figure: Figure, notes: list[str]) -> None:
+    if text := "\n".join(textwrap.fill(_cut(note, 450), 160) for note in notes):
+        figure.supxlabel(text, x=0.011, ha="left", size=8.5, color=_INK, parse_math=False)
+        figure.set_figheight(figure.get_figheight() + 0.15 * text.count("\n"))
 
 
 def draw_panels(figure: Figure, document: Document) -> None:
@@ -190,7 +194,7 @@ def _headline(document: Document) -> str:
     return f"{first}\n{site_class['scheme']} class {site_class['value']}{doubt}"
 
 
-def _notes(document: Document) -> str:
+def _notes(document: Document) -> list[str]:
     """What the figures mean, why any are withheld, and the first few warnings."""
     estimates = {key.upper(): estimate for key, estimate in document["readings"].items()}
     estimates |= {f"AVS {key}": estimate for key, estimate in document["avs"].items()}
@@ -208,7 +212,7 @@ def _notes(document: Document) -> str:
             "Values are ±1 sigma of the measurement. The wavelength rule that turns them into AVS "
             "has its own error, exceeded at one site in ten."
         )
-    return "\n".join(textwrap.fill(_cut(note, 450), 160) for note in notes)
+    return notes
 
 
 def _announce(axes: Axes, message: str) -> None:

@@ -15,7 +15,13 @@ from onsite.earth.model import Floats
 from onsite.earth.soils import SOILS, Soil
 from onsite.inversion.marquardt import minimise
 from onsite.inversion.prediction import WAVEFIELDS, Wavefield, predict
-from onsite.inversion.profile import Profile, check_curve, gaussian_profile, wavelengths_m
+from onsite.inversion.profile import (
+    UNSTATED_SIGMA,
+    Profile,
+    check_curve,
+    gaussian_profile,
+    wavelengths_m,
+)
 from onsite.inversion.simple_profile import growing_layers, simple_profile
 
 LAYERS = 16
@@ -28,7 +34,6 @@ TREND_FREEDOM = 0.5
 MULTIMODE_ODDS = 1 / 3
 BURIED_ODDS = 0.4
 BURIED_AT = (0.08, 0.16, 0.3)  # depths, in longest wavelengths
-UNSTATED_SIGMA = 0.03
 LEAST_SIGMA = 0.01  # flat layers and a fixed soil law fit no real curve better
 SOIL_SIGMA = 0.02  # what a wrong Vp and density do to every layer alike
 MOST_POINTS = 48

@@ -8,6 +8,7 @@ import numpy as np
 from onsite.earth.curve import ObservedCurve
 from onsite.earth.model import Floats, Model
 from onsite.earth.soils import SOILS, Soil
+from onsite.errors import InputError
 from onsite.inversion.marquardt import Fit, minimise
 from onsite.inversion.prediction import WAVEFIELDS, Wavefield, predict
 from onsite.inversion.profile import Profile, check_curve, gaussian_profile, wavelengths_m
@@ -17,6 +18,8 @@ GROWTH_A = 0.2
 FIRST_LAYERS_B_M = (1.0, 2.0, 5.0, 10.0, 20.0, 30.0)
 LAMBDAS_SQUARED = tuple(10.0**power for power in range(3, -5, -1))
 PROVISIONAL_SIGMA = 0.1  # of the data and of the prior; equation 4 rescales both
+MOST_LAYERS = 60
+MOST_LAYERINGS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +38,22 @@ class Candidate:
         return float(np.sqrt(np.mean(self.fit.residual**2)))
 
 
+def check_layering(a: float, first_layers_m: Sequence[float]) -> None:
+    if not 0 <= a <= 2:
+        raise InputError(f"The layers' growth a is {a:g}; give 0 to 2.")
+    count = len(first_layers_m)
+    if not 0 < count <= MOST_LAYERINGS or not all(0.01 <= b_m <= 1e4 for b_m in first_layers_m):
+        raise InputError(f"Give 1 to {MOST_LAYERINGS} first layers b, each of 0.01 to 10000 m.")
+
+
 def fit_candidate(
     curve: ObservedCurve, soil: Soil, wavefield: Wavefield, b_m: float, a: float = GROWTH_A
 ) -> Candidate:
     thickness_m = growing_layers(a, b_m, wavelengths_m(curve).max() / 2)
+    if len(thickness_m) > MOST_LAYERS:
+        raise InputError(
+            f"a = {a:g} and b = {b_m:g} m make more than {MOST_LAYERS} layers. Give a larger one."
+        )
     prior_m_s = averaged_profile(curve, thickness_m)[:-1]
     half_space_m_s = simple_profile(curve)[1].max()  # held fixed, for stability
     sigma_m_s = PROVISIONAL_SIGMA * curve.velocity_m_s
@@ -69,6 +84,7 @@ def invert(
     a: float = GROWTH_A,
 ) -> Profile:
     check_curve(curve)
+    check_layering(a, first_layers_m)
     candidates = [
         fit_candidate(curve, soil, wavefield, b_m, a)
         for wavefield in wavefields

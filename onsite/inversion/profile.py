@@ -18,6 +18,7 @@ MAX_POINTS = 2000
 VELOCITY_RANGE_M_S = (20.0, 6000.0)
 WAVELENGTH_RANGE_M = (0.05, 1e5)
 RESOLVED_SIGMA = 0.2
+UNSTATED_SIGMA = 0.03  # relative, for a curve that gives none
 DEEPEST_PER_WAVELENGTH = 0.75  # as the rule takes C40 for 30 m
 
 AverageSigma = Callable[[float, float], float]

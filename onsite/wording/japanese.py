@@ -54,6 +54,10 @@ JAPANESE = {
         "求まりません。{deep} が {shallow} より大きすぎて、深さ {depths} m の走時が定まりません。"
         "その深さはかなり硬い地盤です。曲線を逆解析してください。"
     ),
+    "profile_too_deep": "分散曲線は波長 {reached_m} m までですが、この深さには {needed_m} m が必要です。より大きいアレイを追加してください。",
+    "profile_too_shallow": "分散曲線は波長 {reached_m} m からですが、この深さには {needed_m} m 以下が必要です。より小さいアレイを追加してください。",
+    "profile_uncertain": "AVS {depths} m の誤差が {percent} % を超えます。観測を延ばすか、大きさの違うアレイを追加してください。",
+    "profile_poor_fit": "最良の速度構造でも分散曲線と {percent} % ずれ、誤差では説明できません。外れた点、モードの飛び、地盤の不均質を確認してください。",
     "hv_no_band": (
         "{rate_hz} Hz で {window_s} 秒の窓では H/V の帯域が足りません。"
         "窓を長くするか、サンプリング周波数か帯域を見直してください。"
@@ -190,6 +194,14 @@ JAPANESE = {
         "{first} と {second} の間の {length_m} m で、AVS {depths} m が"
         " {first_m_s} から {second_m_s} m/s に変わります。"
     ),
+    "profile_no_reading": "逆解析には C13、C25、C40 のいずれかが必要です。",
+    "profile_short_curve": "分散曲線の有効な範囲が狭く、逆解析できません。",
+    "profile_unread": "{name} が求まっていないため、この平均値は示せません。",
+    "profile_off": "逆解析は設定で無効になっています。",
+    "profile_not_asked": "逆解析は未実行です。`onsite analyse --invert` で実行できます。",
+    "profile_awaited": "速度構造を計算しています。",
+    "profile_failed": "逆解析に失敗しました（{cause}）。経験則の値には影響しません。",
+    "profile_interrupted": "逆解析が中断されました。書き出しか再起動で再実行します。",
     "next_gap": "最寄りの地点 {site} から {distance_m} m 離れています。",
     "next_first": "位置のわかる観測地点がまだありません。",
     "next_withheld": "{site} では AVS {depths} m が求まりませんでした。再観測してください。",

@@ -64,6 +64,23 @@ ENGLISH = {
         "Not resolved: {deep} is so far above {shallow} that the rule leaves no clear travel time"
         " for {depths} m. The ground there is much stiffer; invert the curve."
     ),
+    # The inverted profile
+    "profile_too_deep": (
+        "The curve reaches a wavelength of {reached_m} m, and this depth needs {needed_m} m. Add a"
+        " larger array."
+    ),
+    "profile_too_shallow": (
+        "The curve starts at a wavelength of {reached_m} m, and this depth needs {needed_m} m or"
+        " less. Add a smaller array."
+    ),
+    "profile_uncertain": (
+        "The curve leaves AVS {depths} m uncertain by more than {percent} %. Record longer, or add"
+        " an array of another size."
+    ),
+    "profile_poor_fit": (
+        "The best profile misses the curve by {percent} %, more than its errors allow. Look for"
+        " stray points, a jump between modes or uneven ground."
+    ),
     # H/V
     "hv_no_band": (
         "Windows of {window_s} s at {rate_hz} Hz leave too little of the H/V band. Use longer"
@@ -225,6 +242,15 @@ ENGLISH = {
         "{site} gives {value_m_s} m/s where its neighbours agree on about {around_m_s} m/s."
         " Measure it again."
     ),
+    # Why a site has no profile
+    "profile_no_reading": "A profile needs at least one of C13, C25 and C40.",
+    "profile_short_curve": "The valid curve is too short for a profile.",
+    "profile_unread": "The curve does not give {name}, so it cannot support this average.",
+    "profile_off": "The inversion is turned off in the settings.",
+    "profile_not_asked": "The curve was not inverted. `onsite analyse --invert` does that.",
+    "profile_awaited": "The profile is being computed.",
+    "profile_failed": "The inversion failed ({cause}). The rule's values are not affected.",
+    "profile_interrupted": "The inversion was interrupted. An export or a restart tries it again.",
     # Verdicts
     "done": "Done.",
     "more_minutes": "Record for about {minutes} more min.",
