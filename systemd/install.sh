@@ -42,6 +42,14 @@ install_files() {
     systemctl --quiet --root="${root:-/}" enable onsite.target
 }
 
+compile_solver() {
+    # As the services' user and into their cache, or the first site would wait for the compiler.
+    install -d -o onsite -g onsite /var/cache/onsite
+    runuser -u onsite -- env NUMBA_CACHE_DIR=/var/cache/onsite/numba \
+        /opt/onsite/bin/python -I -m onsite.earth.warm ||
+        echo "The solver was not compiled now. It will be when it is first used."
+}
+
 start_services() {
     systemctl daemon-reload
     systemctl restart --no-block onsite.target
@@ -67,5 +75,6 @@ done
 [ -n "$root" ] || check_machine
 if $with_package; then install_package; fi
 install_files
+[ -n "$root" ] || compile_solver
 [ -n "$root" ] || start_services
 echo "Installed. Name the sources in /etc/onsite/logger.toml, then run: sudo -u onsite onsite doctor"

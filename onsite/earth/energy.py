@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from onsite.earth.jit import kernel
+from onsite.earth.jit import inner, kernel
 from onsite.earth.model import DENSITY, THICKNESS, VP, VS, Floats
 from onsite.earth.stiffness import Matrix, condense, half_space, layer, shapes
 
@@ -17,17 +17,17 @@ Slopes = tuple[float, float, float, float, float]
 Shape = tuple[float, float, float]  # cosh, sinh over p, and p^2; or a change of the three
 
 
-@kernel
+@inner
 def _matrix(rows: Floats, i: int) -> Matrix:
     return rows[i, 0], rows[i, 1], rows[i, 2]
 
 
-@kernel
+@inner
 def _store(rows: Floats, i: int, matrix: Matrix) -> None:
     rows[i, 0], rows[i, 1], rows[i, 2] = matrix
 
 
-@kernel
+@inner
 def _carry(own: Matrix, across: Matrix, beyond: Matrix, x: float, z: float) -> tuple[float, float]:
     """The displacement at a layer's far face from that at its near one."""
     xx, xz, zz = own[0] + beyond[0], own[1] + beyond[1], own[2] + beyond[2]
@@ -36,7 +36,7 @@ def _carry(own: Matrix, across: Matrix, beyond: Matrix, x: float, z: float) -> t
     return (zz * force_x - xz * force_z) / determinant, (xx * force_z - xz * force_x) / determinant
 
 
-@kernel
+@inner
 def _displacements(
     layers: Floats, c: float, k: float, love: bool, spring: float, work: Floats
 ) -> Floats:
@@ -74,7 +74,7 @@ def _displacements(
     return motion
 
 
-@kernel
+@inner
 def _shape_and_changes(p2: float, d: float) -> tuple[Shape, Shape, Shape]:
     """The shape, and its derivatives by p^2 and by ln d."""
     cosh, sinh, _ = shapes(p2, d)
@@ -84,7 +84,7 @@ def _shape_and_changes(p2: float, d: float) -> tuple[Shape, Shape, Shape]:
     return (cosh, sinh, p2), (d * sinh / 2, by_p2, 1.0), (d * p2 * sinh, d * cosh, 0.0)
 
 
-@kernel
+@inner
 def _part(a: Shape, b: Shape, da: Shape, db: Shape, u: float, w: float) -> tuple[float, float]:
     """The symmetric part's energy over m, and its change. Swapping P with S and u with w gives
     the antisymmetric part's."""
@@ -100,7 +100,7 @@ def _part(a: Shape, b: Shape, da: Shape, db: Shape, u: float, w: float) -> tuple
     return top / bottom, (d_top - top / bottom * d_bottom) / bottom
 
 
-@kernel
+@inner
 def _layer_slopes(layers: Floats, i: int, c: float, k: float, love: bool, motion: Floats) -> Slopes:
     d, density = k * layers[i, THICKNESS] / 2, layers[i, DENSITY]
     m, rigidity = density * c * c, density * layers[i, VS] ** 2
@@ -134,7 +134,7 @@ def _layer_slopes(layers: Floats, i: int, c: float, k: float, love: bool, motion
     )
 
 
-@kernel
+@inner
 def _half_space_slopes(layers: Floats, c: float, love: bool, u: float, w: float) -> Slopes:
     m, rigidity = layers[-1, DENSITY] * c * c, layers[-1, DENSITY] * layers[-1, VS] ** 2
     q = math.sqrt(1 - (c / layers[-1, VS]) ** 2)

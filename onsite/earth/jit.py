@@ -1,22 +1,38 @@
 """How kernels are compiled: cached on disk, and free of the interpreter's lock."""
 
 from collections.abc import Callable
+from hashlib import sha256
+from importlib.resources import files
 from typing import Any, TypeVar, cast
 
 from numba import njit
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Every module whose code or constants are compiled into another module's kernels.
+SOURCES = ("jit", "model", "stiffness", "roots", "energy")
+_EDITION = sha256(
+    b"".join(files("onsite.earth").joinpath(f"{name}.py").read_bytes() for name in SOURCES)
+).hexdigest()[:12]
+
 # Not all of fastmath: NaN marks an absent mode, and infinity an unused bound.
-_OPTIONS: dict[str, Any] = {
-    "nogil": True,
-    "error_model": "numpy",
-    "fastmath": {"contract", "arcp", "nsz"},
-}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "arcp", "nsz"}}
 
 
 def kernel(function: Function) -> Function:
+    """For what Python calls.
+
+    numba's cache watches only the kernel's own file. It is filed under the function's name, so
+    with the digest in that name a change in any of `SOURCES` compiles afresh.
+    """
+    function.__qualname__ += f"_{_EDITION}"
     try:
-        return cast(Function, njit(cache=True, **_OPTIONS)(function))
+        return cast(Function, njit(cache=True, nogil=True, **_OPTIONS)(function))
     except RuntimeError:  # nowhere to write the cache, as in a read-only install
-        return cast(Function, njit(**_OPTIONS)(function))
+        return cast(Function, njit(nogil=True, **_OPTIONS)(function))
+
+
+def inner(function: Function) -> Function:
+    """For what only kernels call: without a wrapper or a cache entry it compiles sooner."""
+    return cast(Function, register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function))

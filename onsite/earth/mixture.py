@@ -23,11 +23,17 @@ def power_shares(found: Modes, *, over_k_squared: bool = False) -> Floats:
 
 def equivalent_velocity(found: Modes, radius_m: float = 0.0) -> Floats:
     """The one velocity that gives the mixture's SPAC coefficient. On a miniature array, whatever
-    its radius, 1 / c^2 is the mean of 1 / c_i^2 by power."""
-    if radius_m:
-        kr = np.interp(-spac_coefficient(found, [radius_m])[0], -j0(_KR), _KR, right=np.nan)
-        return np.asarray(2 * np.pi * found.frequency_hz * radius_m / kr)
-    return np.asarray(_mean(found, found.phase_m_s**-2) ** -0.5)
+    its radius, 1 / c^2 is the mean of 1 / c_i^2 by power. NaN past J0's first minimum, where no
+    one velocity does."""
+    miniature_m_s = np.asarray(_mean(found, found.phase_m_s**-2) ** -0.5)
+    if not radius_m:
+        return miniature_m_s
+    omega_r = 2 * np.pi * found.frequency_hz * radius_m
+    # J0 is straight in (kr)^2 near 0, where interpolating in kr would be far out.
+    kr2 = np.interp(-spac_coefficient(found, [radius_m])[0], -j0(_KR), _KR**2, right=np.nan)
+    miniature_kr = omega_r / miniature_m_s
+    kr = np.where(miniature_kr < 1e-3, miniature_kr, np.sqrt(kr2))
+    return np.where(miniature_kr < _KR[-1], omega_r / kr, np.nan)
 
 
 def spac_coefficient(found: Modes, radii_m: ArrayLike) -> Floats:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from onsite.earth.jit import kernel
+from onsite.earth.jit import inner, kernel
 from onsite.earth.model import DENSITY, THICKNESS, VS, Floats
 from onsite.earth.stiffness import secular
 
@@ -19,13 +19,13 @@ FOLD_STEP = 1.05
 DIP_STEPS = 14
 
 
-@kernel
+@inner
 def _try(layers: Floats, omega: float, c: float, love: bool) -> Trial:
     value, count = secular(layers, omega, c, love)
     return c, value, count
 
 
-@kernel
+@inner
 def _polish(
     layers: Floats, omega: float, love: bool, low: Trial, high: Trial, tolerance: float
 ) -> tuple[float, Trial]:
@@ -69,7 +69,7 @@ def _polish(
     return c, high
 
 
-@kernel
+@inner
 def _bracket(
     layers: Floats, omega: float, love: bool, low: Trial, top: float, guess: float, reach: float
 ) -> tuple[Trial, Trial]:
@@ -89,7 +89,7 @@ def _bracket(
     return _try(layers, omega, low[0], love) if math.isnan(low[1]) else low, high
 
 
-@kernel
+@inner
 def _scan(layers: Floats, omega: float, love: bool, low: Trial, top: float) -> tuple[Trial, Trial]:
     """As `_bracket`, in small steps, and looking into every dip for a pair of close roots."""
     before = low
@@ -116,7 +116,7 @@ def _scan(layers: Floats, omega: float, love: bool, low: Trial, top: float) -> t
     return low, low
 
 
-@kernel
+@inner
 def _fold_free_below(softest_first: Floats, omega: float) -> float:
     phase = 0.0
     for i in range(len(softest_first)):
@@ -126,7 +126,7 @@ def _fold_free_below(softest_first: Floats, omega: float) -> float:
     return math.inf
 
 
-@kernel
+@inner
 def _predict(found: Floats, frequency_hz: Floats, at: int) -> tuple[float, float]:
     """A guess from the last frequencies' roots, and its likely relative error."""
     if at == 0 or math.isnan(found[at - 1]):

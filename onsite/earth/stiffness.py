@@ -11,13 +11,13 @@ negative pivots of the assembled stiffness, plus the modes of the layers with th
 
 import math
 
-from onsite.earth.jit import kernel
+from onsite.earth.jit import inner
 from onsite.earth.model import DENSITY, THICKNESS, VP, VS, Floats
 
 Matrix = tuple[float, float, float]
 
 
-@kernel
+@inner
 def shapes(p2: float, d: float) -> tuple[float, float, int]:
     """cosh(pd) and sinh(pd)/p, and the half-waves that fit in the layer, -1 if it is evanescent.
 
@@ -36,7 +36,7 @@ def shapes(p2: float, d: float) -> tuple[float, float, int]:
     return 1.0, (1 - decay) / ((1 + decay) * p), -1
 
 
-@kernel
+@inner
 def rayleigh_layer(
     thickness: float, vp: float, vs: float, density: float, c: float, k: float
 ) -> tuple[Matrix, Matrix, float, int]:
@@ -58,14 +58,14 @@ def rayleigh_layer(
     return own, (s_xx - a_xx, a_xz - s_xz, s_zz - a_zz), even * odd / (m * m), clamped
 
 
-@kernel
+@inner
 def rayleigh_half_space(vp: float, vs: float, density: float, c: float) -> Matrix:
     p, q = math.sqrt(1 - (c / vp) ** 2), math.sqrt(1 - (c / vs) ** 2)
     scale = density * c * c / (1 - p * q)
     return scale * p, scale - 2 * density * vs * vs, scale * q
 
 
-@kernel
+@inner
 def love_layer(
     thickness: float, vs: float, density: float, c: float, k: float
 ) -> tuple[Matrix, Matrix, float, int]:
@@ -78,7 +78,7 @@ def love_layer(
     return (s + a, 0.0, 1.0), (s - a, 0.0, 0.0), cb * sb / rigidity, max(s_waves, 0)
 
 
-@kernel
+@inner
 def layer(
     layers: Floats, i: int, c: float, k: float, love: bool
 ) -> tuple[Matrix, Matrix, float, int]:
@@ -89,7 +89,7 @@ def layer(
     )
 
 
-@kernel
+@inner
 def half_space(layers: Floats, c: float, love: bool) -> Matrix:
     vs, density = layers[-1, VS], layers[-1, DENSITY]
     if love:
@@ -97,7 +97,7 @@ def half_space(layers: Floats, c: float, love: bool) -> Matrix:
     return rayleigh_half_space(layers[-1, VP], vs, density, c)
 
 
-@kernel
+@inner
 def condense(own: Matrix, across: Matrix, below: Matrix) -> tuple[Matrix, float, int]:
     """Stiffness at a layer's top from that below it; the pivot's determinant and negative count."""
     xx, xz, zz = own[0] + below[0], own[1] + below[1], own[2] + below[2]
@@ -115,12 +115,12 @@ def condense(own: Matrix, across: Matrix, below: Matrix) -> tuple[Matrix, float,
     return top, determinant, negatives(xx, determinant)
 
 
-@kernel
+@inner
 def negatives(xx: float, determinant: float) -> int:
     return 1 if determinant < 0 else 2 * int(xx < 0)
 
 
-@kernel
+@inner
 def secular(layers: Floats, omega: float, c: float, love: bool) -> tuple[float, int]:
     """A function without poles that is zero at the modes, and the count of modes.
 
