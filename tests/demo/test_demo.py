@@ -67,10 +67,11 @@ def check_the_site(site, place):
 
 
 def test_a_suggested_site_is_measured_and_sharpens_the_section(tmp_path, monkeypatch):
-    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    monkeypatch.setenv("TMPDIR", str(tmp_path))  # for the demo alone: Chromium needs a short one
     port = free_port()
     api = Api(port)
     with Background("demo", "--port", port) as demo:
+        monkeypatch.undo()
         demo.wait_for_output("The page is at")
         assert "Simulated" in demo.output
         check_the_page(api.url)

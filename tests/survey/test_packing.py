@@ -76,7 +76,7 @@ def test_damaged_bytes_give_a_value_error_or_the_right_count(encoding, packed, c
 
 @pytest.mark.parametrize("sigma_counts", [4, 30, 3000])
 def test_a_survey_of_one_second_blocks_is_not_much_larger_than_steim2(path, sigma_counts):
-    samples = np.random.default_rng(1).normal(0, sigma_counts, (5000, 200)).astype(np.int32)
+    samples = np.random.default_rng(1).normal(0, sigma_counts, (15_000, 200)).astype(np.int32)
     with Survey.open(path, create=True) as survey:
         survey.blocks.append(
             Block(Channel("XX", f"S{i % 4}", "", "HHZ"), at_ns(i // 4), 200.0, row)
