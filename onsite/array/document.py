@@ -5,14 +5,14 @@ from typing import Any
 from onsite import __version__
 from onsite.array.avs import DEPTH_TERMS_M, RULE_ERROR
 from onsite.array.results import Estimate
-from onsite.wording.messages import Notice, Phrase
+from onsite.wording.messages import Notice, Phrase, say
 
 Document = dict[str, Any]
 
 
 def pending_document(reason: str | Phrase) -> Document:
     """A whole document with every value withheld."""
-    phrase = {"phrase": phrase_entry(reason)} if isinstance(reason, Phrase) else {}
+    phrase = _phrase_of(reason)
     nothing = {"value": None, "reason": str(reason), **phrase}
     verdict = {"state": "wait", "message": str(reason), "minutes": None, "station": None}
     return {
@@ -23,12 +23,30 @@ def pending_document(reason: str | Phrase) -> Document:
         "rule_error": dict(RULE_ERROR),
         "site_class": dict(nothing),
         "profile": {"depth_m": [], "vs_m_s": []},
+        **without_profile(reason),
         "hv": None,
         "warnings": [],
         "recordings": [],
         "settings": {},
         "version": __version__,
     }
+
+
+def without_profile(reason: str | Phrase) -> Document:
+    """The keys that an inversion fills, where there is none."""
+    why = {"reason": str(reason), **_phrase_of(reason)}
+    avs = {depths: {"value": None, **why} for depths in DEPTH_TERMS_M}
+    return {"inversion": {"avs": avs, **why}, "rule_check": None}
+
+
+def inversion_of(document: Document) -> Document:
+    """A site freed before it was inverted keeps a result that has none."""
+    absent = without_profile(say("profile_not_asked"))
+    return dict(document.get("inversion") or absent["inversion"])
+
+
+def _phrase_of(reason: str | Phrase) -> Document:
+    return {"phrase": phrase_entry(reason)} if isinstance(reason, Phrase) else {}
 
 
 def phrase_entry(phrase: Phrase) -> Document:

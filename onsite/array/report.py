@@ -12,12 +12,13 @@ from onsite.array.document import (
     pending_document,
     phrase_entry,
     warning_entry,
+    without_profile,
 )
 from onsite.array.estimators.points import Points
 from onsite.array.results import RecordingResult
 from onsite.array.site import SiteResult
 from onsite.array.types import Floats
-from onsite.wording.messages import Phrase
+from onsite.wording.messages import Phrase, say
 
 
 def site_document(site: SiteResult) -> Document:
@@ -34,6 +35,7 @@ def site_document(site: SiteResult) -> Document:
         "avs": {depths: estimate_entry(estimate) for depths, estimate in site.avs.items()},
         "site_class": _site_class(site),
         "profile": _profile(site),
+        **without_profile(say("profile_not_asked")),
         "hv": _best_hv(site),
         "warnings": [warning_entry(notice) for notice in site.notices],
         "recordings": [_recording(recording) for recording in site.recordings],

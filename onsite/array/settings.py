@@ -32,6 +32,8 @@ class Settings:
     )
     min_minutes: float = _number(3.0, 0, 600, "No site is done sooner")
     fk_beam: str = _choice(("capon", "conventional"), "The beam of the method fk")
+    inversion: str = _choice(("abic", "off"), "The automatic profile of each site")
+    soil: str = _choice(("saturated", "dry", "cho-iwata"), "How Vp and density follow Vs in it")
     hv_window_s: float = _number(60.0, 2, 1200, "H/V window length")
     hv_smoothing: float = _number(40.0, 5, 200, "Konno-Ohmachi bandwidth constant")
     hv_horizontals: str = _choice(("squared", "geometric"), "Average of the two horizontals")

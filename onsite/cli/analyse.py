@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     help="A table of station,x_m,y_m. Repeat to merge several arrays at one site. BIDO needs none.",
 )
 @click.option("--method", type=click.Choice(METHODS), help="Short for --set method=...")
+@click.option("--invert", is_flag=True, help="Add the Vs profile, as the logger does.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of tables.")
 @click.option(
     "--plot", "plot_path", metavar="PNG", type=click.Path(path_type=Path), help="Save a figure."
@@ -55,6 +56,7 @@ def command(
     layout_paths: tuple[Path, ...],
     reading: "Reading",
     method: str | None,
+    invert: bool,
     as_json: bool,
     plot_path: Path | None,
     fk_path: Path | None,
@@ -76,7 +78,12 @@ def command(
         if corrections:
             _note_uncorrected(blocks, corrections)
         results.append(analyse_blocks(blocks, layout, settings, corrections))
-    document = site_document(site_result(results, settings))
+    site = site_result(results, settings)
+    document = site_document(site)
+    if invert:
+        from onsite.inversion.site import invert_site
+
+        document |= invert_site(site)
     document["warnings"] = [*reading.warnings, *document["warnings"]]
     title = files[0].absolute().parent.name
     if fk_path:

@@ -22,6 +22,12 @@ KINDS = {"steep": "Steep change", "gap": "Gap", "repeat": "Repeat"}
     help="The depths whose AVS guides the advice: 0-10, 10-20, 20-30 or 0-30.",
 )
 @click.option(
+    "--source",
+    default="rule",
+    show_default=True,
+    help="Whose AVS: rule (the wavelength rule's) or inversion (the profile's).",
+)
+@click.option(
     "--candidates",
     "candidates_path",
     type=click.Path(path_type=Path),
@@ -35,7 +41,12 @@ KINDS = {"steep": "Steep change", "gap": "Gap", "repeat": "Repeat"}
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def command(
-    db: Path, depths: str, candidates_path: Path | None, start_text: str | None, as_json: bool
+    db: Path,
+    depths: str,
+    source: str,
+    candidates_path: Path | None,
+    start_text: str | None,
+    as_json: bool,
 ) -> None:
     """Rank the places to measure next, each with its reason, distance and bearing."""
     from onsite.daemon.overview import overview
@@ -50,9 +61,9 @@ def command(
         data = read_bytes(candidates_path, checked_size(candidates_path, MAX_CANDIDATE_BYTES))
         candidates = read_candidates(data, str(candidates_path))
     with Survey.open(db) as survey:
-        document = overview(survey, depths, candidates=candidates, start=start)
+        document = overview(survey, depths, source, candidates=candidates, start=start)
     if as_json:
-        keys = ("shape", "from", "next", "candidates")
+        keys = ("source", "shape", "from", "next", "candidates")
         click.echo(json.dumps({key: document[key] for key in keys}, allow_nan=False))
     else:
         _print(document)

@@ -40,7 +40,27 @@ def print_site(document: Document) -> None:
     for number, reason in enumerate(reasons, 1):
         screen.print(f"({number}) {reason}")
     print_warnings(document)
+    _print_inversion(document)
     screen.print(f"Verdict: {document['verdict']['message']}")
+
+
+def _print_inversion(document: Document) -> None:
+    screen, inversion = console(), document["inversion"]
+    if "model" not in inversion:
+        if inversion.get("phrase", {}).get("key") != "profile_not_asked":
+            screen.print(f"No profile: {inversion['reason']}")
+        return
+    avs = inversion["avs"]
+    reasons = list(dict.fromkeys(e["reason"] for e in avs.values() if e["value"] is None))
+    rows = [_row(f"AVS {depths} m", e, None, reasons)[:3] for depths, e in avs.items()]
+    screen.print(table(("By inversion", "m/s", "1 sigma"), rows))
+    for number, reason in enumerate(reasons, 1):
+        screen.print(f"({number}) {reason}")
+    screen.print(f"The profile is resolved to {inversion['resolved_depth_m']:.0f} m.")
+    for name, fit in (("profile", inversion), ("rule's three layers", document["rule_check"])):
+        if fit and fit["relative_misfit"] is not None:
+            screen.print(f"Misfit of the {name} at 13-40 m: {fit['relative_misfit']:.1%}")
+    print_warnings(inversion)
 
 
 def print_warnings(document: Document) -> None:

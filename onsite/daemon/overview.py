@@ -13,6 +13,7 @@ from onsite.array.results import Value
 from onsite.errors import InputError
 from onsite.planning.candidate import Candidate
 from onsite.planning.geodesy import Located, Place, course
+from onsite.planning.needs import DOUBTFUL_SIGMA
 from onsite.planning.plan import Plan, make_plan
 from onsite.planning.section import Section
 from onsite.planning.sites import Site
@@ -21,7 +22,7 @@ from onsite.survey.summaries import SiteSummary
 
 Json = dict[str, Any]
 
-SOURCES = ("rule",)
+SOURCES = ("rule", "inversion")
 MAX_CACHED = 16
 
 
@@ -55,7 +56,7 @@ def overview(
     if candidates is None:
         planned = _cached(survey, depths, source)
     else:
-        planned = _planned(survey, depths, candidates)
+        planned = _planned(survey, depths, source, candidates)
     logger = _logger_place(survey)
     origin = start or logger or planned.latest_site
     return planned.document | {
@@ -75,22 +76,33 @@ def _cached(survey: Survey, depths: str, source: str) -> _Planned:
     with _cache_lock:
         planned = _cache.pop(key, None)
         if planned is None or planned.revision != survey.sites.revision():
-            planned = _planned(survey, depths, None)
+            planned = _planned(survey, depths, source, None)
         _cache[key] = planned
         if len(_cache) > MAX_CACHED:
             del _cache[next(iter(_cache))]
         return planned
 
 
-def _planned(survey: Survey, depths: str, candidates: Sequence[Candidate] | None) -> _Planned:
+def _planned(
+    survey: Survey, depths: str, source: str, candidates: Sequence[Candidate] | None
+) -> _Planned:
     revision = survey.sites.revision()  # first, so that a change while reading is not missed
     summaries, struck = survey.sites.summaries(), survey.plan.struck()
+    sound: set[str] = set()
+    if source == "inversion":
+        # A profile is uncertain even on a perfect curve, and measuring again does not cure that.
+        sound = {summary.name for summary in summaries if _is_sound(summary, depths)}
+        summaries = [summary.inverted() for summary in summaries]
     crew_line = survey.plan.line()
     if candidates is None:
         stored = survey.plan.candidates()
         candidates = [Candidate(c.name, c.latitude_deg, c.longitude_deg) for c in stored]
     in_use = [summary for summary in summaries if not summary.set_aside]
-    sites = [_site(summary, summary.position) for summary in in_use if summary.position]
+    sites = [
+        _site(summary, summary.position, summary.name in sound)
+        for summary in in_use
+        if summary.position
+    ]
     plan = make_plan(
         sites,
         depths,
@@ -101,6 +113,7 @@ def _planned(survey: Survey, depths: str, candidates: Sequence[Candidate] | None
     )
     unmeasured = set(plan.unmeasured)
     document = {
+        "source": source,
         "sites": [_site_entry(each, plan.along_m.get(each.name)) for each in summaries],
         "shape": plan.shape,
         "line": [_position(place) for place in plan.line] if plan.line else None,
@@ -117,7 +130,13 @@ def _planned(survey: Survey, depths: str, candidates: Sequence[Candidate] | None
     return _Planned(revision, document, sites[-1].place if sites else None)
 
 
-def _site(summary: SiteSummary, position: Located) -> Site:
+def _is_sound(summary: SiteSummary, depths: str) -> bool:
+    entry = summary.avs[depths]
+    is_precise = entry is not None and (entry["sigma"] or 0) <= DOUBTFUL_SIGMA * entry["value"]
+    return is_precise and summary.verdict_state != "fix"
+
+
+def _site(summary: SiteSummary, position: Located, is_sound: bool) -> Site:
     avs = {
         depths: Value(entry["value"], entry["sigma"] or 0.0)
         for depths, entry in summary.avs.items()
@@ -125,7 +144,7 @@ def _site(summary: SiteSummary, position: Located) -> Site:
     }
     place = Place(position.latitude_deg, position.longitude_deg)
     is_awaited = summary.verdict_state == "wait"  # the analyst has yet to finish with it
-    state = None if is_awaited else summary.verdict_state
+    state = None if is_awaited or is_sound else summary.verdict_state
     return Site(summary.name, place, avs, state, summary.is_recording)
 
 

@@ -21,10 +21,12 @@ def draw(document: Document, title: str) -> Figure:
     return figure
 
 
-def draw_panels(figure: Figure, document: Document) -> None:
+def draw_panels(figure: Figure, document: Document, rule_check: Document | None = None) -> None:
     curve_axes, ground_axes = figure.subplots(1, 2)
     _draw_curves(curve_axes, document)
     _draw_ground(ground_axes, document)
+    if rule_check:
+        _draw_rule(curve_axes, ground_axes, rule_check)
     for axes in (curve_axes, ground_axes):
         axes.grid(which="both")
         axes.legend(
@@ -70,6 +72,15 @@ def _draw_ground(axes: Axes, document: Document) -> None:
     axes.set_title(f"Inverted by {document['method']}")
     lines = [f"AVS {depths} m\n{_estimate(each)}" for depths, each in document["avs"].items()]
     axes.text(1.03, 1, "\n\n".join(lines), transform=axes.transAxes, va="top")
+
+
+def _draw_rule(curve_axes: Axes, ground_axes: Axes, check: Document) -> None:
+    curve, label = check["curve"], "The rule's three layers"
+    predicted_m_s = np.array(curve["predicted_m_s"], dtype=float)
+    curve_axes.plot(curve["frequency_hz"], predicted_m_s, "k--", lw=1.2, zorder=3, label=label)
+    vs_m_s = np.repeat(check["model"]["vs_m_s"], 2)
+    ground_axes.plot(vs_m_s, [0, 10, 10, 20, 20, 30], "k--", lw=1.2, zorder=4, label=label)
+    ground_axes.set_xlim(0, max(ground_axes.get_xlim()[1], 1.05 * vs_m_s.max()))
 
 
 def _estimate(estimate: Document) -> str:

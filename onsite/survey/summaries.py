@@ -1,7 +1,7 @@
 """What the map and the table need of every site, kept beside its name so as to be cheap to read."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from onsite.survey.connection import Connection
@@ -21,6 +21,12 @@ class SiteSummary:
     avs: dict[str, dict[str, float] | None]  # by depths: value and sigma, or None if withheld
     site_class: str | None
     verdict_state: str
+    inversion: dict[str, Any] = field(default_factory=dict)  # its own `avs` and `site_class`
+
+    def inverted(self) -> "SiteSummary":
+        """With the profile's values in place of the rule's."""
+        avs = dict.fromkeys(DEPTHS) | self.inversion.get("avs", {})
+        return replace(self, avs=avs, site_class=self.inversion.get("site_class"))
 
 
 def store(connection: Connection, site_id: int, document: dict[str, Any] | None) -> None:
@@ -39,6 +45,13 @@ def every(connection: Connection) -> list[SiteSummary]:
 
 
 def _gist(document: dict[str, Any]) -> dict[str, Any]:
+    return _values(document) | {
+        "state": document.get("verdict", {}).get("state", "wait"),
+        "inversion": _values(document.get("inversion", {})),
+    }
+
+
+def _values(document: dict[str, Any]) -> dict[str, Any]:
     return {
         "avs": {
             depths: {"value": entry["value"], "sigma": entry.get("sigma")}
@@ -46,7 +59,6 @@ def _gist(document: dict[str, Any]) -> dict[str, Any]:
             if entry["value"] is not None
         },
         "site_class": document.get("site_class", {}).get("value"),
-        "state": document.get("verdict", {}).get("state", "wait"),
     }
 
 
@@ -65,4 +77,5 @@ def _summary(
         avs=dict.fromkeys(DEPTHS) | gist["avs"],
         site_class=gist["site_class"],
         verdict_state="stopped" if is_cut_short else gist["state"],
+        inversion=gist.get("inversion", {}),
     )

@@ -1,8 +1,12 @@
 import pytest
 
+from onsite.array.recording import analyse_blocks
+from onsite.array.report import site_document
 from onsite.array.settings import Settings
+from onsite.array.site import site_result
 from onsite.daemon import watch
 from onsite.daemon.analyst import Analyst
+from onsite.inversion.site import invert_site
 from onsite.survey.store import Survey
 from tests.support.arrays import MINI, as_blocks, document_of, motion
 
@@ -40,7 +44,8 @@ def test_a_finished_site_takes_in_late_blocks(survey, blocks):
     assert stored(survey, site)["warnings"]
     survey.blocks.append(blocks[50:60])
     analyst.step()
-    assert stored(survey, site) == document_of(blocks)
+    result = site_result([analyse_blocks(blocks, MINI, Settings())], Settings())
+    assert stored(survey, site) == site_document(result) | invert_site(result)
 
 
 def test_only_new_settings_make_a_restarted_analyst_redo_a_finished_site(

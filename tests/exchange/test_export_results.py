@@ -16,6 +16,7 @@ from onsite.array.document import pending_document
 from onsite.cli.export import command
 from onsite.daemon.analyst import Analyst
 from onsite.exchange.curves import read_curve
+from onsite.exchange.models import read_model
 from onsite.exchange.writers import dispersion, report
 from onsite.exchange.writers.findings import Findings
 from onsite.exchange.writers.geopsy_hv import hv_text
@@ -192,11 +193,11 @@ def test_a_report_stands_alone_and_keeps_text_as_text(db, document, tmp_path):
         assert wanted in text
     assert f"{document['avs']['0-10']['value']:.0f} ± " in text
     pictures = [attributes["src"].split(",")[1] for tag, attributes in tags if tag == "img"]
-    assert len(pictures) == 5  # the map, a curve, an H/V and two layouts
+    assert len(pictures) == 7  # two maps, a curve, a profile, an H/V and two layouts
     assert all(b"<svg" in base64.b64decode(each) for each in pictures)
 
 
-def test_a_thousand_sites_take_two_figures(document):
+def test_a_thousand_sites_take_two_figures_for_each_source(document):
     sites = (
         Findings(
             f"S{n}",
@@ -211,7 +212,7 @@ def test_a_thousand_sites_take_two_figures(document):
         for n in range(1000)
     )
     tags, text = page_of(report.survey_report("Line", sites, None).decode())
-    assert [sum(tag == name for tag, _ in tags) for name in ("img", "tr")] == [2, 1001]
+    assert [sum(tag == name for tag, _ in tags) for name in ("img", "tr")] == [4, 2002]
     assert "Simulated" not in text
 
 
@@ -226,3 +227,13 @@ def test_a_site_report_gives_the_reason_for_no_values():
 def test_our_own_reader_takes_every_curve_back(db, valid, tmp_path, form):
     read = read_curve(*exported(db, form, tmp_path))
     np.testing.assert_allclose([read.frequency_hz, read.velocity_m_s, read.sigma_m_s], valid, 1e-9)
+
+
+def test_the_profile_is_in_the_model_and_the_table(db, document, tmp_path):
+    inversion = document["inversion"]
+    [path] = exported(db, "model", tmp_path / "model", None)
+    model = read_model(path)
+    assert model.vs_m_s.tolist() == inversion["model"]["vs_m_s"]
+    [row] = rows_of(*exported(db, "csv", tmp_path / "csv"))
+    assert float(row["inversion_avs_0_10_m_s"]) == pytest.approx(model.average_vs_m_s(0, 10), 1e-3)
+    assert float(row["rule_relative_misfit"]) == document["rule_check"]["relative_misfit"]

@@ -91,6 +91,28 @@ def full_result():
     }
 
 
+def profile_parts():
+    curve = {"frequency_hz": [4, 8, 16], "predicted_m_s": [300, 230, 185]}
+    averages = {"0-10": 180, "10-20": 260, "20-30": 340, "0-30": 243}
+    inversion = {
+        "model": {"thickness_m": [8, 12, 0], "vs_m_s": [170, 260, 340], "sigma_m_s": [9, 20, 50]},
+        "avs": {depths: {"value": value, "sigma": 9} for depths, value in averages.items()},
+        "curve": curve | {"observed_m_s": [303, 228, 186]},
+        "resolved_depth_m": 32,
+        "relative_misfit": 0.01,
+        "wavefield": "fundamental",
+        "soil": "saturated",
+        "seconds": 60,
+        "warnings": [],
+    }
+    check = {
+        "model": {"thickness_m": [10, 10, 0], "vs_m_s": [189, 273, 355]},
+        "curve": curve | {"predicted_m_s": [280, 245, 200]},
+        "relative_misfit": 0.061,
+    }
+    return {"inversion": inversion, "rule_check": check}
+
+
 def partial_result():
     result = full_result()
     curve = result["curve"]

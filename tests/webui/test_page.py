@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from firmware_bridge.block import Clock
+from onsite.array.document import without_profile
 from onsite.daemon.crew_key import ensure_key
 from onsite.survey.health import SourceHealth
 from tests.support import staged
@@ -30,7 +31,7 @@ PAINTED_PIXELS = """([id, rgb]) => {
 }"""
 # The browser itself logs a request that fails.
 REFUSALS = ("INTERNET_DISCONNECTED", "status of 400", "status of 409")
-BLUE, BAND, RUST = (11, 61, 145), (181, 205, 245), (154, 59, 0)
+BLUE, BAND, RUST, GREEN = (11, 61, 145), (181, 205, 245), (154, 59, 0), (10, 92, 43)
 
 
 @pytest.fixture(scope="module")
@@ -290,3 +291,17 @@ def test_the_first_arrays_verdict_sizes_the_second_and_is_then_dropped(open_page
     expect(page.locator("dialog")).to_contain_text("Stop before it is done?")
     press(page, "Stop now")
     expect(page.locator("#activity")).to_have_text("Finished")
+
+
+def test_the_profile_stands_beside_the_rule_and_goes_when_withdrawn(open_page, survey):
+    result = staged.full_result() | staged.profile_parts()
+    site = staged.record(survey, "Park", result)
+    page = open_page()
+    expect(page.locator("#inverted-0-30, #ruled-0-30")).to_have_text(["243", "255"])
+    expect(page.locator("#fit-key")).to_contain_text("three layers: 6.1 % off")
+    for chart, rgb in [("layers", GREEN), ("layers", RUST), ("fit", GREEN), ("fit", RUST)]:
+        assert page.evaluate(PAINTED_PIXELS, [chart, list(rgb)]) > 100
+    assert_fits(page)
+    survey.results.save(site, result | without_profile("It is being computed."))
+    expect(page.locator("#inversion-reason")).to_have_text("It is being computed.")
+    expect(page.locator("#inversion-body")).to_be_hidden()

@@ -20,10 +20,11 @@ def show_survey() -> Response:
     from onsite.daemon.overview import overview  # the live view need not wait for its numerics
 
     depths = request.args.get("avs", "0-30")
+    source = request.args.get("source", "rule")
     if depths not in DEPTH_TERMS_M:
         raise InputError(f"avs must be one of {', '.join(DEPTH_TERMS_M)}.")
     with reading.open_survey() as survey:
-        response = jsonify(overview(survey, depths) | {"tiles": _tiles()})
+        response = jsonify(overview(survey, depths, source) | {"tiles": _tiles()})
     response.add_etag(weak=True)  # weak, as it may yet be compressed
     response.make_conditional(request)
     return response

@@ -8,6 +8,7 @@ import { renderDetails } from "./details.js";
 import { byId, translate } from "./dom.js";
 import { renderHeader } from "./header.js";
 import { renderHv } from "./hv.js";
+import { renderInversion } from "./inversion.js";
 import { renderLogger } from "./logger.js";
 import { renderNotes } from "./notes.js";
 import { renderNumbers } from "./numbers.js";
@@ -27,7 +28,7 @@ const VIEW_PARTS = [
   renderHeader, renderAlerts, renderVerdict, renderActions,
   renderSensors, renderNotes, renderDetails, renderLogger,
 ];
-const RESULT_PARTS = [renderNumbers, renderColumn, renderCurve, renderHv, renderProfile];
+const RESULT_PARTS = [renderNumbers, renderColumn, renderCurve, renderHv, renderProfile, renderInversion];
 
 let chosen = new URLSearchParams(location.search).get("site") || null;
 let snapshot = { status: null, names: [], result: null, traces: [] };

@@ -6,7 +6,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from onsite import __version__
 from onsite.array.avs import RULE_ERROR
-from onsite.array.document import Document
+from onsite.array.document import Document, inversion_of
 from onsite.array.geometry import distances_between
 from onsite.array.results import Value
 from onsite.exchange.writers import report_figures as figures
@@ -53,7 +53,7 @@ def site_report(site: Findings) -> bytes:
 def survey_report(
     title: str, sites: Iterable[Findings], crew_line: Sequence[Located] | None
 ) -> bytes:
-    rows, first, placed = [], [], []
+    rows, first, placed, inverted = [], [], [], []
     remarks: dict[str, list[str]] = {}  # each once, with the sites that it concerns
     for site in sites:
         rows.append(result_row(site))
@@ -62,27 +62,35 @@ def survey_report(
         if len(rows) <= MAX_SITE_PAGES:
             first.append(site)
         if site.position and not site.set_aside:
-            placed.append(_for_planning(site, site.position))
-    plan = make_plan(placed, crew_line=crew_line)
+            placed.append(_for_planning(site.name, site.position, site.document))
+            inverted.append(_for_planning(site.name, site.position, inversion_of(site.document)))
     html = _templates.get_template("survey.html").render(
         title=title,
         rows=rows,
         days=sorted({row["start_utc"][:10] for row in rows if row["start_utc"]}),
-        map=placed and figures.map_figure(placed, plan),
-        section=plan.section and figures.section_figure(plan.section, plan.along_m),
+        **_drawings(placed, crew_line),
+        inverted=_drawings(inverted if any(site.avs for site in inverted) else [], crew_line),
         remarks=remarks,
         pages=[_page(site) for site in first] if len(rows) <= MAX_SITE_PAGES else [],
     )
     return html.encode()
 
 
-def _for_planning(site: Findings, position: Located) -> Site:
+def _drawings(placed: Sequence[Site], crew_line: Sequence[Located] | None) -> Document:
+    plan = make_plan(placed, crew_line=crew_line)
+    return {
+        "map": placed and figures.map_figure(placed, plan),
+        "section": plan.section and figures.section_figure(plan.section, plan.along_m),
+    }
+
+
+def _for_planning(name: str, position: Located, values: Document) -> Site:
     avs = {
         depths: Value(estimate["value"], estimate["sigma"])
-        for depths, estimate in site.document["avs"].items()
+        for depths, estimate in values["avs"].items()
         if estimate["value"]
     }
-    return Site(site.name, Place(position.latitude_deg, position.longitude_deg), avs)
+    return Site(name, Place(position.latitude_deg, position.longitude_deg), avs)
 
 
 def _remarks(site: Findings) -> list[str]:
@@ -106,6 +114,18 @@ def _page(site: Findings) -> Document:
         "curve": document["curve"]["frequency_hz"] and figures.curve_figure(document),
         "hv": hv and hv["frequency_hz"] and figures.hv_figure(hv),
         "arrays": _arrays(site),
+        "profile": _profile(document),
+    }
+
+
+def _profile(document: Document) -> Document:
+    inversion, check = inversion_of(document), document.get("rule_check")
+    withheld = (each["reason"] for each in inversion["avs"].values() if each["value"] is None)
+    return {
+        "inversion": inversion,
+        "check": check,
+        "reasons": list(dict.fromkeys(withheld)),
+        "figure": "model" in inversion and figures.profile_figure(inversion, check),
     }
 
 

@@ -12,13 +12,14 @@ from matplotlib.figure import Figure
 from onsite.array.document import Document
 from onsite.array.layout import Layout
 from onsite.array.types import Floats
-from onsite.exchange import plot, plot_hv
+from onsite.exchange import plot, plot_hv, plot_profile
 from onsite.planning.geodesy import Plane
 from onsite.planning.plan import Plan
 from onsite.planning.section import Section
 from onsite.planning.sites import Site
 
 WIDTH_IN = 9.0
+DEEPEST_PROFILE_M = 60.0  # any deeper, and the top 30 m cannot be read
 MAX_LABELS = 30
 MAX_LABEL_LETTERS = 12
 _COLOURS = "viridis"  # ordered in lightness, so that it survives a grey print
@@ -27,6 +28,15 @@ _GREY = "#8a8a8a"
 
 def curve_figure(document: Document) -> str:
     return _picture(lambda figure: plot.draw_panels(figure, document), 4.7)
+
+
+def profile_figure(inversion: Document, rule_check: Document | None) -> str:
+    def draw(figure: Figure) -> None:
+        plot_profile.draw_panels(figure, inversion, rule_check)
+        ground_axes = figure.axes[1]
+        ground_axes.set_ylim(min(ground_axes.get_ylim()[0], DEEPEST_PROFILE_M), 0)
+
+    return _picture(draw, 4.9)
 
 
 def hv_figure(hv: Document) -> str:

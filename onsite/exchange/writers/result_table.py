@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable
 
-from onsite.array.document import Document
+from onsite.array.document import Document, inversion_of
 from onsite.exchange.writers.findings import Findings
 from onsite.exchange.writers.selection import utc
 from onsite.exchange.writers.spreadsheet import spreadsheet
@@ -36,6 +36,7 @@ def result_row(site: Findings) -> Document:
         row |= _estimate(name, estimate) | {f"{name}_rule_error": rule_error}
     for name, estimate in document["readings"].items():
         row |= _estimate(name, estimate)
+    row |= _inversion_columns(document)
     site_class, hv = document["site_class"], document["hv"] or {}
     return row | {
         "site_class": site_class["value"],
@@ -62,6 +63,21 @@ def result_row(site: Findings) -> Document:
 def warnings_of(document: Document) -> list[str]:
     warnings = [*document["warnings"], *(document["hv"] or {}).get("warnings", ())]
     return list(dict.fromkeys(warning["message"] for warning in warnings))
+
+
+def _inversion_columns(document: Document) -> Document:
+    inversion, check = inversion_of(document), document.get("rule_check") or {}
+    row: Document = {}
+    for depths, estimate in inversion["avs"].items():
+        row |= _estimate("inversion_avs_" + depths.replace("-", "_"), estimate)
+    for key in ("resolved_depth_m", "misfit", "relative_misfit", "wavefield", "soil", "seconds"):
+        row[f"inversion_{key}"] = inversion.get(key)
+    warnings = [warning["message"] for warning in inversion.get("warnings", ())]
+    return row | {
+        "inversion_site_class": inversion.get("site_class", {}).get("value"),
+        "inversion_warnings": " | ".join(warnings) or None,
+        "rule_relative_misfit": check.get("relative_misfit"),
+    }
 
 
 def _estimate(name: str, estimate: Document) -> Document:

@@ -3,7 +3,10 @@
 from collections.abc import Callable, Iterator
 from dataclasses import fields
 
+from onsite.array.document import inversion_of
 from onsite.array.settings import Settings
+from onsite.earth.model import Model
+from onsite.exchange.models import model_text
 from onsite.exchange.writers import dispersion
 from onsite.exchange.writers.dispersion import DINVER_2, DINVER_3, Dinver, Point
 from onsite.exchange.writers.findings import findings
@@ -34,6 +37,22 @@ def hv(job: Job, site: Site) -> Iterator[File]:
     for warning in document["warnings"]:
         job.warn(site, warning["message"])
     yield File(site.name, ".hv", [hv_text(document)])
+
+
+@each_site
+def model(job: Job, site: Site) -> Iterator[File]:
+    document = job.result(site)
+    inversion = inversion_of(document)
+    if not (layers := inversion.get("model")):
+        raise NothingToWriteError(f"It has no profile. {inversion['reason']}")
+    _warn_of_standing(job, site)
+    reasons = [each["reason"] for each in inversion["avs"].values() if each["value"] is None]
+    messages = [each["message"] for each in (*document["warnings"], *inversion["warnings"])]
+    for sentence in dict.fromkeys([*messages, *reasons]):
+        job.warn(site, sentence)
+    columns = (layers[key] for key in ("thickness_m", "vp_m_s", "vs_m_s", "density_kg_m3"))
+    heading = f"# Resolved to {inversion['resolved_depth_m']:.0f} m; deeper layers are a guess.\n"
+    yield File(site.name, ".model", [(heading + model_text(Model.of(*columns))).encode()])
 
 
 @each_site

@@ -27,6 +27,7 @@ FORMATS = {
     "curve-text": Format("results.text_3", "The dispersion curve as text for Geopsy 3.4"),
     "curve-text2": Format("results.text_2", "The same for Geopsy 2.10"),
     "curve": Format("results.curve", "The dispersion curve as CSV"),
+    "model": Format("results.model", "The inverted profile as a layered model for Geopsy"),
     "spac": Format("results.spac", "SPAC coefficients of each pair and distance, as CSV"),
     "hv": Format("results.hv", "The H/V curve as Geopsy's .hv"),
     "csv": Format("results.csv", "The results, a row a site, for a spreadsheet"),

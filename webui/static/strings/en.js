@@ -82,6 +82,19 @@ export default {
   keyWavelength: "Wavelength",
 
   profile: "One-third-wavelength profile",
+  inversion: "Profile by inversion",
+  byInversion: "Inversion",
+  byRule: "Wavelength rule",
+  keyProfile: "Inversion, ± 2 sigma",
+  keyRuleModel: "The rule’s three layers",
+  keyObserved: "Observed points",
+  unresolved: (metres) => `Not resolved below ${metres} m`,
+  fit: "Do the models explain the curve?",
+  misfit: (name, percent) => `${name}: ${percent} % off at wavelengths of 13–40 m`,
+  noMisfit: (name) => `${name}: cannot be compared at 13–40 m`,
+  inversionBasis: (minutes, soil, isMultimode) =>
+    `From ${minutes} min of record. Assumes flat layers, soil “${soil}” and ` +
+    `${isMultimode ? "several modes" : "the fundamental mode"}.`,
   profileNote: "A rough picture of the ground, not an inversion.",
   depthAxis: "Depth (m)",
   vsAxis: "Vs (m/s)",

@@ -74,6 +74,18 @@ export default {
   keyWavelength: "波長",
 
   profile: "1/3波長則による速度構造",
+  inversion: "逆解析による速度構造",
+  byInversion: "逆解析",
+  byRule: "経験則",
+  keyProfile: "逆解析（±2σ）",
+  keyRuleModel: "経験則の3層モデル",
+  keyObserved: "観測値",
+  unresolved: (metres) => `${metres} m 以深は求まっていません`,
+  fit: "理論分散曲線と観測値の比較",
+  misfit: (name, percent) => `${name}：波長13–40 mでの残差 ${percent} %`,
+  noMisfit: (name) => `${name}：波長13–40 mでは比較できません`,
+  inversionBasis: (minutes, soil, isMultimode) =>
+    `${minutes}分の記録から計算。水平成層、土質「${soil}」、${isMultimode ? "複数のモード" : "基本モード"}を仮定しています。`,
   profileNote: "地盤の目安です。逆解析の結果ではありません。",
   depthAxis: "深さ（m）",
   vsAxis: "Vs（m/s）",

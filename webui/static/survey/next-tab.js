@@ -4,7 +4,7 @@ import { element } from "../dom.js";
 import { candidatesCard } from "./candidates.js";
 import { SurveyMap } from "./map.js";
 import { isPlaced, mappedAvs, position } from "./places.js";
-import { alertLine, button, changer, depthChooser, reconcile, say } from "./widgets.js";
+import { alertLine, avsChooser, button, changer, reconcile, say } from "./widgets.js";
 import { coordinates, length, words } from "./words.js";
 
 const ENOUGH_SITES = 2;
@@ -60,8 +60,8 @@ function advice(survey, depths) {
   return measured.length < ENOUGH_SITES ? words.needSites : words.nothingLeft;
 }
 
-export function nextTab({ openSite, measureAt, chooseDepths, change }) {
-  const chooser = depthChooser(chooseDepths);
+export function nextTab({ openSite, measureAt, chooseDepths, chooseSource, change }) {
+  const chooser = avsChooser(chooseDepths, chooseSource);
   const map = new SurveyMap({ openSite, openSuggestion, framed });
   const candidates = candidatesCard(change);
   const [title, note, readOnly] = [element("h2"), element("p"), element("p", "sv-advice")];
@@ -102,7 +102,7 @@ export function nextTab({ openSite, measureAt, chooseDepths, change }) {
   });
 
   function update({ survey, depths, canChange }) {
-    chooser.update(depths);
+    chooser.update(depths, survey.source);
     mapCard.hidden = !framed(survey).length;
     map.update(survey, depths);
     say(title, survey.next.length ? words.shortlist : words.noSuggestion);

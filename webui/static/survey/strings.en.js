@@ -9,6 +9,9 @@ export default {
   old: (seconds) => `This view is ${age(seconds)} old. It will refresh by itself.`,
   readOnly: "View only. Scan the crew’s QR code to make changes.",
   depths: "AVS depths",
+  from: "By",
+  source: { rule: "Wavelength rule", inversion: "Inversion" },
+  titled: (title, source) => `${title} · ${source}`,
 
   map: "Map of the sites",
   zoomIn: "Zoom in",

@@ -6,8 +6,8 @@ import { SurveyMap } from "./map.js";
 import { isPlaced } from "./places.js";
 import { sectionFigure } from "./section.js";
 import { siteTable } from "./table.js";
-import { depthChooser, say } from "./widgets.js";
-import { words } from "./words.js";
+import { avsChooser, say } from "./widgets.js";
+import { sourced, words } from "./words.js";
 
 // The logger may be at the hotel, far from the sites, so it frames only a map with nothing else.
 function framed({ sites, next, candidates, logger }) {
@@ -25,8 +25,8 @@ function sectionAdvice({ section, shape, line }) {
   return shape === "area" && !line ? words.sectionNeedsLine : words.sectionNeedsSites;
 }
 
-export function surveyTab({ openSite, chooseDepths, change }) {
-  const chooser = depthChooser(chooseDepths);
+export function surveyTab({ openSite, chooseDepths, chooseSource, change }) {
+  const chooser = avsChooser(chooseDepths, chooseSource);
   const map = new SurveyMap({ openSite, openSuggestion: () => location.assign("#next"), framed });
   const figure = sectionFigure(openSite);
   const line = lineChooser(change);
@@ -37,10 +37,11 @@ export function surveyTab({ openSite, chooseDepths, change }) {
   const mapCard = element("div", "sv-card", chooser.node, map.node, mapNote);
 
   function update({ survey, depths, canChange }) {
-    chooser.update(depths);
+    chooser.update(depths, survey.source);
     chooser.node.hidden = section.hidden = !survey.sites.length;
     map.update(survey, depths);
     say(mapNote, mapAdvice(survey));
+    say(heading, sourced(words.section, survey));
     figure.update(survey.section);
     say(sectionNote, sectionAdvice(survey));
     line.update(survey, canChange);

@@ -3,7 +3,7 @@
 import { element } from "../dom.js";
 import { avsOf, DEPTHS, isPlaced } from "./places.js";
 import { button, reconcile, say } from "./widgets.js";
-import { depthRange, words } from "./words.js";
+import { depthRange, sourced, words } from "./words.js";
 
 const FIRST_ROWS = 50;
 const MORE_ROWS = 250;
@@ -108,7 +108,7 @@ export function siteTable(openSite) {
       heads[index].setAttribute("aria-sort", order?.column === column ? direction : "none");
     });
     reconcile(body, sites.slice(0, limit).map(row));
-    say(title, words.sites(survey.sites.length));
+    say(title, sourced(words.sites(survey.sites.length), survey));
     say(noMatch, !sites.length && words.noMatch);
     say(more, sites.length > limit && words.more(limit, sites.length));
   }

@@ -42,7 +42,7 @@ function mountTab(host, tab) {
 }
 
 export function mountSurvey({ surveyElement, nextElement, openSite, measureAt }) {
-  const actions = { openSite, measureAt, chooseDepths, change };
+  const actions = { openSite, measureAt, chooseDepths, chooseSource, change };
   const tabs = {
     survey: mountTab(surveyElement, surveyTab(actions)),
     next: mountTab(nextElement, nextTab(actions)),
@@ -50,6 +50,7 @@ export function mountSurvey({ surveyElement, nextElement, openSite, measureAt })
   let shown = null;
   let canChange = false;
   let wantedDepths = "0-30";
+  let wantedSource = "rule";
   let latest = null; // the survey, the depths that it answers, and when it came
   let failure = null;
   let latestPoll = 0;
@@ -77,9 +78,8 @@ export function mountSurvey({ surveyElement, nextElement, openSite, measureAt })
     if (!shown || document.hidden) return;
     const mine = ++latestPoll;
     const depths = wantedDepths;
-    const answer = await Promise.all([get(`api/survey?avs=${depths}`), ...FILES.map(load)]).catch(
-      (error) => ({ error }),
-    );
+    const asked = get(`api/survey?avs=${depths}&source=${wantedSource}`);
+    const answer = await Promise.all([asked, ...FILES.map(load)]).catch((error) => ({ error }));
     if (mine !== latestPoll) return; // it may predate a change
     failure = answer.error ?? null;
     if (!failure) latest = { survey: answer[0], depths, wall: Date.now(), steady: performance.now() };
@@ -89,6 +89,11 @@ export function mountSurvey({ surveyElement, nextElement, openSite, measureAt })
 
   function chooseDepths(depths) {
     wantedDepths = depths;
+    poll();
+  }
+
+  function chooseSource(source) {
+    wantedSource = source;
     poll();
   }
 

@@ -50,12 +50,24 @@ export function changer(card, errorLine) {
   };
 }
 
-export function depthChooser(choose) {
-  const buttons = DEPTHS.map((depths) => button("", depthRange(depths), () => choose(depths)));
-  const node = element("div", "sv-depths", element("b", "", "AVS"), ...buttons);
+function chooser(className, caption, label, options, nameOf, choose) {
+  const buttons = options.map((option) => button("", nameOf(option), () => choose(option)));
+  const node = element("div", className, element("b", "", caption), ...buttons);
   node.setAttribute("role", "group");
-  node.setAttribute("aria-label", words.depths);
-  const update = (depths) =>
-    buttons.forEach((each, index) => each.setAttribute("aria-pressed", DEPTHS[index] === depths));
+  node.setAttribute("aria-label", label);
+  const update = (chosen) =>
+    buttons.forEach((each, index) => each.setAttribute("aria-pressed", options[index] === chosen));
   return { node, update };
+}
+
+// Which average is shown, and whether it is the rule's or the profile's.
+export function avsChooser(chooseDepths, chooseSource) {
+  const depths = chooser("sv-depths", "AVS", words.depths, DEPTHS, depthRange, chooseDepths);
+  const nameOf = (source) => words.source[source];
+  const sources = chooser("sv-sources", words.from, words.from, Object.keys(words.source), nameOf, chooseSource);
+  function update(chosenDepths, source = "rule") {
+    depths.update(chosenDepths);
+    sources.update(source);
+  }
+  return { node: element("div", "sv-choosers", depths.node, sources.node), update };
 }
