@@ -2,16 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from onsite.earth.wavefield import Dispersion, Floats
+from onsite.earth.layered import mixture_of
+from onsite.earth.soils import SOILS
+from onsite.earth.wavefield import Floats, Mixture
 
 VALLEY_BANKS_M = (650.0, 950.0)  # where the soft zone crosses the survey line
 BANK_WIDTH_M = 35.0
-RAYLEIGH_PER_VS = 0.94
-SENSED_DEPTH_PER_WAVELENGTH = 0.2
-DAMPING = 0.03
+GREATEST_HV = 10.0
 
 
 @dataclass(frozen=True)
@@ -38,32 +39,13 @@ def layers_at(along_m: float, across_m: float = 0.0) -> Layers:
     )
 
 
-def dispersion_of(layers: Layers) -> Dispersion:
-    """An approximation of the fundamental Rayleigh mode, not a solution of the wave equation.
-
-    Each wavelength averages the layers' slowness with the weight z exp(-z / h), which peaks at a
-    depth h of a fifth of the wavelength. There are no higher modes.
-    """
-    wavelength_m = np.geomspace(1e-2, 1e6, 1000)
-    tops_m = np.cumsum((0.0, *layers.thickness_m))
-    depths = np.outer(1 / (SENSED_DEPTH_PER_WAVELENGTH * wavelength_m), tops_m)
-    weight_below = (1 + depths) * np.exp(-depths)
-    weights = -np.diff(weight_below, append=0.0)
-    velocity_m_s = RAYLEIGH_PER_VS / (weights @ (1 / np.array(layers.vs_m_s)))
-    return lambda frequency_hz: np.interp(
-        frequency_hz, (velocity_m_s / wavelength_m)[::-1], velocity_m_s[::-1]
-    )
+@lru_cache(maxsize=16)
+def waves_in(layers: Layers) -> Mixture:
+    return mixture_of(SOILS["saturated"].model(layers.thickness_m, layers.vs_m_s))
 
 
 def amplification(layers: Layers, frequency_hz: Floats) -> Floats:
-    """Of vertical S waves, over bare rock, at one density. It stands in for H/V."""
-    motion = np.ones(len(frequency_hz), complex)
-    stress = np.zeros_like(motion)  # over density and angular frequency
-    for thickness_m, vs_m_s in zip(layers.thickness_m, layers.vs_m_s, strict=False):
-        damped_m_s = vs_m_s * (1 + 1j * DAMPING)
-        phase = 2 * np.pi * frequency_hz * thickness_m / damped_m_s
-        motion, stress = (
-            motion * np.cos(phase) + stress * np.sin(phase) / damped_m_s,
-            stress * np.cos(phase) - motion * np.sin(phase) * damped_m_s,
-        )
-    return np.asarray(1 / np.abs(motion - 1j * stress / layers.vs_m_s[-1]))
+    """Each horizontal over the vertical: the modes' H/V, whose peak damping would keep finite."""
+    waves = waves_in(layers)
+    ratio = np.interp(frequency_hz, waves.frequency_hz, waves.hv_ratio) / math.sqrt(2)
+    return np.asarray(ratio / np.hypot(1, ratio / GREATEST_HV))

@@ -4,7 +4,7 @@ import numpy as np
 
 from firmware_bridge.block import NS_PER_S, Block, Channel, Clock
 from onsite.array.layout import Layout, Sensor
-from onsite.demo.ground import Layers, amplification, dispersion_of
+from onsite.demo.ground import Layers, amplification, waves_in
 from onsite.earth.wavefield import Floats, Wavefield, simulate
 
 MINI_ARRAY = Layout(
@@ -55,7 +55,7 @@ class Sensors:
         ]
 
     def _piece(self) -> Floats:
-        dispersion = dispersion_of(self._layers)
+        dispersion = waves_in(self._layers)
         vertical, *horizontals = (
             simulate(self._positions_m, dispersion, PIECE_S, self._rng, field, rate_hz=RATE_HZ)
             for field in (VERTICAL, HORIZONTAL, HORIZONTAL)
