@@ -1,5 +1,6 @@
 """Rayleigh phase velocities at 30 frequencies on one thread, against pysurf96 and disba."""
 
+import time
 import warnings
 
 import numpy as np
@@ -34,6 +35,8 @@ def seconds_each(models: list[Model], modes: int) -> list[float]:
             for mode in range(modes)
         ],
         lambda: [solver(PERIODS_S, mode) for solver in solvers for mode in range(modes)],
+        rounds=7,
+        clock=time.thread_time,
     )
     return [lap / len(models) for lap in laps]
 

@@ -5,15 +5,20 @@ from collections.abc import Callable
 from statistics import median
 
 
-def seconds_for(work: Callable[[], object]) -> float:
-    started_s = time.perf_counter()
+Clock = Callable[[], float]
+
+
+def seconds_for(work: Callable[[], object], clock: Clock = time.perf_counter) -> float:
+    started_s = clock()
     work()
-    return time.perf_counter() - started_s
+    return clock() - started_s
 
 
-def race(*rivals: Callable[[], object], rounds: int = 15) -> list[float]:
+def race(
+    *rivals: Callable[[], object], rounds: int = 15, clock: Clock = time.perf_counter
+) -> list[float]:
     """Median seconds of each, taken in turns so that all see the same load."""
     for work in rivals:
         work()
-    laps = [[seconds_for(work) for work in rivals] for _ in range(rounds)]
+    laps = [[seconds_for(work, clock) for work in rivals] for _ in range(rounds)]
     return [median(times) for times in zip(*laps, strict=True)]

@@ -39,9 +39,12 @@ def _carry(own: Matrix, across: Matrix, beyond: Matrix, x: float, z: float) -> t
 @inner
 def _displacements(
     layers: Floats, c: float, k: float, love: bool, spring: float, work: Floats
-) -> Floats:
-    """[interface, x or z]. Solved outwards from where the mode is strongest, since one trapped in
-    a buried layer is all but absent at the surface. The ground above is handled upside down."""
+) -> None:
+    """Into `work[4]`, as [interface, x or z].
+
+    Solved outwards from where the mode is strongest, since one trapped in a buried layer is all
+    but absent at the surface. The ground above is handled upside down.
+    """
     count = len(layers)
     own, across, below, above = work[0], work[1], work[2], work[3]
     motion: Floats = work[4]
@@ -71,7 +74,6 @@ def _displacements(
         x, z = motion[i + 1, 0], -motion[i + 1, 1]
         x, z = _carry(_matrix(own, i), _matrix(across, i), _matrix(above, i), x, z)
         motion[i, 0], motion[i, 1] = x, -z
-    return motion
 
 
 @inner
@@ -162,14 +164,15 @@ def describe_modes(
 
     `springs` (Pa/m) hold the surface against the motion that the response is of.
     """
-    work = np.zeros((5, len(layers), 3))
+    work = np.empty((5, len(layers), 3))
+    motion = work[4]
     for mode in range(len(roots)):
         for at in range(len(frequency_hz)):
             c, omega = roots[mode, at], 2 * np.pi * frequency_hz[at]
             if math.isnan(c):
                 continue
             spring = springs[mode, at] * c / omega
-            motion = _displacements(layers, c, omega / c, love, spring, work)
+            _displacements(layers, c, omega / c, love, spring, work)
             u, w = motion[0, 0], motion[0, 1]
             surface = u * u if love else w * w
             by, at_fixed_k, at_fixed_frequency = slopes[mode, at], 0.0, spring * surface

@@ -34,5 +34,9 @@ def kernel(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """For what only kernels call: without a wrapper or a cache entry it compiles sooner."""
-    return cast(Function, register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function))
+    """For what only kernels call: without a wrapper or a cache entry it compiles sooner.
+
+    It counts no references either, so it can neither make nor return an array.
+    """
+    compiled = register_jitable(no_cfunc_wrapper=True, _nrt=False, **_OPTIONS)(function)
+    return cast(Function, compiled)

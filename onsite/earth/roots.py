@@ -12,11 +12,16 @@ Trial = tuple[float, float, int]  # velocity, secular function, count
 
 CUT_OFF_MARGIN = 1e-9
 # A branch that folds back adds two roots and nothing to the count. That takes a soft layer in
-# resonance under waves far faster than its Vs; only there is the range also scanned.
-FOLD_VELOCITY_RATIO = 2.0
-FOLD_PHASE = 2.0
-FOLD_STEP = 1.05
-DIP_STEPS = 14
+# resonance against a far stiffer one; only there is the range also scanned. The gates are
+# empirical: each comment gives the least value seen at a fold of random models.
+FOLD_CONTRAST = 4.5  # root of the greatest rigidity over the least: 7.6
+FOLD_VELOCITY_RATIO = 1.4  # c over the least Vs: 1.6
+FOLD_PHASE = 1.8  # w h / Vs, or its like for several layers: 2.6
+FOLD_STEP = 0.05
+FINE_STEP = 0.01  # beside a root, whose slope hides a pair's dip
+DIP_STEPS = 18
+FOLD_TOLERANCE = 1e-7
+LOCAL_SPAN = 0.01
 
 
 @inner
@@ -53,7 +58,9 @@ def _polish(
             # A first end may lie on a neighbouring mode's root. Only the count can tell that.
             clear = min(max(low[0] + offset, first_low + margin), first_high - margin)
             is_sure = clear == low[0] + offset or width < 3 * margin
-            if step < tolerance * c and 0 <= offset <= width and is_sure:
+            # From distant points alone, a short step may only mean that the slope is misjudged.
+            is_local = min(width, abs(spare[0] - last)) < LOCAL_SPAN * c
+            if step < tolerance * c and 0 <= offset <= width and is_sure and is_local:
                 return low[0] + offset, high
             if low[0] < clear < high[0] and not step > 0.7 * last_step:
                 c, last_step = clear, step
@@ -92,11 +99,15 @@ def _bracket(
 @inner
 def _scan(layers: Floats, omega: float, love: bool, low: Trial, top: float) -> tuple[Trial, Trial]:
     """As `_bracket`, in small steps, and looking into every dip for a pair of close roots."""
-    before = low
+    before, step, growth = low, FINE_STEP, 1.5
     while low[0] < top:
-        high = _try(layers, omega, min(low[0] * FOLD_STEP, top), love)
+        high = _try(layers, omega, min(low[0] * (1 + step), top), love)
         if high[2] != low[2]:
-            return low, high
+            if step == FINE_STEP:
+                return low, high
+            low, step, growth = before, FINE_STEP, 1.0
+            continue
+        step = min(step * growth, FOLD_STEP)
         if abs(low[1]) < min(abs(before[1]), abs(high[1])):
             left, middle, right = before, low, high
             for _ in range(DIP_STEPS):
@@ -117,13 +128,23 @@ def _scan(layers: Floats, omega: float, love: bool, low: Trial, top: float) -> t
 
 
 @inner
-def _fold_free_below(softest_first: Floats, omega: float) -> float:
-    phase = 0.0
-    for i in range(len(softest_first)):
-        phase += omega * softest_first[i, THICKNESS] / softest_first[i, VS]
-        if phase > FOLD_PHASE:
-            return float(FOLD_VELOCITY_RATIO * softest_first[i, VS])
-    return math.inf
+def _limits(layers: Floats) -> tuple[float, float, float]:
+    """A velocity below every mode; and the velocity and angular frequency above which to scan."""
+    softest, stiffest, densest, slowest_m_s = math.inf, 0.0, 0.0, math.inf
+    mass_above, sway_s2 = 0.0, 0.0
+    for i in range(len(layers)):
+        rigidity = layers[i, DENSITY] * layers[i, VS] * layers[i, VS]
+        softest, stiffest = min(softest, rigidity), max(stiffest, rigidity)
+        densest, slowest_m_s = max(densest, layers[i, DENSITY]), min(slowest_m_s, layers[i, VS])
+        # Dunkerley's sum: (h / Vs)^2 for one layer, and it knows that a crust loads what is below.
+        mass = layers[i, DENSITY] * layers[i, THICKNESS]
+        sway_s2 += (2 * mass_above + mass) * layers[i, THICKNESS] / rigidity
+        mass_above += mass
+    # No mode is slower than the Rayleigh wave of a solid as soft and as dense as any layer.
+    floor = 0.65 * math.sqrt(softest / densest)
+    if stiffest < FOLD_CONTRAST * FOLD_CONTRAST * softest:
+        return floor, math.inf, math.inf
+    return floor, FOLD_VELOCITY_RATIO * slowest_m_s, FOLD_PHASE / math.sqrt(sway_s2)
 
 
 @inner
@@ -148,27 +169,14 @@ def find_roots(
 
     Neighbouring frequencies only lend guesses: any order gives the same roots.
     """
-    roots[:] = math.nan
     top = layers[-1, VS] * (1 - CUT_OFF_MARGIN)
-    softest_first = layers.copy()
-    rigidity, density = math.inf, 0.0
-    for i in range(len(layers)):
-        rigidity = min(rigidity, layers[i, DENSITY] * layers[i, VS] ** 2)
-        density = max(density, layers[i, DENSITY])
-        j = i
-        while j and softest_first[j - 1, VS] > layers[i, VS]:
-            for column in range(4):
-                softest_first[j, column] = softest_first[j - 1, column]
-            j -= 1
-        for column in range(4):
-            softest_first[j, column] = layers[i, column]
-    # No mode is slower than the Rayleigh wave of a solid as soft and as dense as any layer.
-    floor = 0.65 * math.sqrt(rigidity / density)
-
+    floor, fold_m_s, fold_omega = _limits(layers)
     for at in range(len(frequency_hz)):
         omega = 2 * np.pi * frequency_hz[at]
-        safe = top if love else min(_fold_free_below(softest_first, omega), top)
+        safe = top if love or omega < fold_omega else min(fold_m_s, top)
         low = (floor, math.nan, 0)
+        for mode in range(len(roots)):  # a slice would take longer to compile
+            roots[mode, at] = math.nan
         for mode in range(len(roots)):
             high = low
             if low[0] < safe:
@@ -180,7 +188,9 @@ def find_roots(
                 low, high = _scan(layers, omega, love, low, top)
             if high[2] == low[2]:
                 break
-            roots[mode, at], low = _polish(layers, omega, love, low, high, tolerance)
+            # Where folds may be, roots may be nearly double, and those converge slowly.
+            wanted = tolerance if low[0] < safe else min(tolerance, FOLD_TOLERANCE)
+            roots[mode, at], low = _polish(layers, omega, love, low, high, wanted)
 
 
 @kernel

@@ -88,8 +88,7 @@ def precise_sign(layers, omega, c, love):
 
 
 def verdict(layers, frequency_hz, love, claimed, step=5e-4):
-    """Of one frequency's roots: "agreed", "upheld" against a scan that stepped over a close
-    pair, or "wrong"."""
+    """Of one frequency's roots: "agreed", "upheld" in 60 digits against the scan, or "wrong"."""
     omega, most = 2 * np.pi * frequency_hz, len(claimed)
     claimed = claimed[claimed < layers[-1, 2] * TOP]
     for fineness in (1, 100):
@@ -98,8 +97,9 @@ def verdict(layers, frequency_hz, love, claimed, step=5e-4):
             return "agreed"
     if len(claimed) == most:
         seen = seen[seen < claimed[-1]]
-    if not all(np.isclose(claimed, root, rtol=SAME_ROOT, atol=0).any() for root in seen):
-        return "wrong"
+    for root in seen:  # rounding shifts the scan's roots a little under a very stiff layer
+        if (abs(claimed / root - 1) < 1e-3).sum() < (abs(seen / root - 1) < 5e-4).sum():
+            return "wrong"
     between = (claimed[1:] + claimed[:-1]) / 2
     lows = np.maximum(claimed * (1 - SAME_ROOT), np.r_[0, between])
     highs = np.minimum(claimed * (1 + SAME_ROOT), np.r_[between, layers[-1, 2]])
