@@ -11,7 +11,7 @@ export function renderInversion(result) {
   const hasModel = Boolean(isWanted && inversion.model);
   show("inversion", isWanted);
   show("inversion-body", hasModel);
-  fill("inversion-reason", inversion?.reason);
+  fill("inversion-reason", isWanted && inversion.reason);
   drawLayers(hasModel ? { inversion, check } : null);
   drawFit(hasModel ? { inversion, check } : null);
   if (!hasModel) return byId("averages").replaceChildren();

@@ -8,10 +8,10 @@ export default {
   noContact: "ロガーと通信できません。再接続を試みています。",
   old: (seconds) => `${age(seconds)}前の表示です。通信が戻ると自動で更新します。`,
   readOnly: "閲覧のみです。変更するには観測班のQRコードを読み取ってください。",
+  depths: "AVSの深さ",
   from: "方法",
   source: { rule: "経験則", inversion: "逆解析" },
   titled: (title, source) => `${title}（${source}）`,
-  depths: "AVSの深さ",
 
   map: "観測点の地図",
   zoomIn: "拡大",
