@@ -1,1 +1,1 @@
-"""Simulated ground and wavefields. No I/O."""
+"""Layered models, their modes, and simulated wavefields. No I/O."""
