@@ -1,6 +1,6 @@
 """The default profile: Cho and Iwata's (2018) inversion with a smoothness prior.
 
-It works in ln Vs, frees the half-space, and averages over layerings and priors by their ABIC
+It works in ln Vs, frees the half-space, and averages over priors by their ABIC
 instead of keeping one. cho_iwata.py has the paper's own set-up.
 """
 
@@ -30,6 +30,7 @@ DEEPEST_PER_WAVELENGTH = 0.8
 SPREADS = (0.15, 0.25, 0.4, 0.65)
 CORRELATIONS = (0.7, 2.5)  # lengths in ln depth: layered ground, and graded ground
 TREND_FREEDOM = 0.5
+STIFFENING = 0.25  # below the simple profile Vs grows as this power of depth, as a soil's does
 # Prior odds against the plain explanation: the fundamental mode, felt at the surface.
 MULTIMODE_ODDS = 1 / 3
 BURIED_ODDS = 0.4
@@ -131,9 +132,11 @@ def _layers(curve: ObservedCurve) -> Floats:
 def _smooth_prior(curve: ObservedCurve, thickness_m: Floats) -> Floats:
     """ln Vs of the simple profile, smoothed, or the noise would enter as both data and prior."""
     depth_m, vs_m_s = simple_profile(curve)
-    near = np.log(np.clip(_middles_m(thickness_m), depth_m[0], depth_m[-1])[:, None] / depth_m)
+    middles_m = _middles_m(thickness_m)
+    near = np.log(np.clip(middles_m, depth_m[0], depth_m[-1])[:, None] / depth_m)
     weight = np.exp(-0.5 * (near / 0.4) ** 2) + 1e-30
     mean = weight @ np.log(vs_m_s) / weight.sum(axis=1)
+    mean += STIFFENING * np.log(np.maximum(middles_m / depth_m[-1], 1))
     mean[-1] = max(mean.max(), np.log(vs_m_s.max()))
     return np.asarray(mean)
 
