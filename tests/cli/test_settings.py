@@ -10,7 +10,7 @@ from onsite.daemon import supervisor
 from onsite.daemon.analyst import Analyst
 from onsite.exchange.layouts import layout_csv
 from onsite.survey.store import Survey
-from tests.support.arrays import MINI, as_blocks, document_of, motion, ring
+from tests.support.arrays import MINI, as_blocks, live_document_of, motion, ring
 
 LOGGER = """db = "survey.db"
 sources = ["seedlink://127.0.0.1:1"]
@@ -62,9 +62,9 @@ def test_the_analyst_follows_stored_settings_and_a_restart_keeps_them(tmp_path, 
             analyst.step()
             return survey.results.load(site).document
 
-        assert analysed() == document_of(blocks, method="cca", max_frequency_hz=30)
+        assert analysed() == live_document_of(blocks, method="cca", max_frequency_hz=30)
         survey.choices.set_settings({"max_frequency_hz": 25, "of_a_later_version": 1})
-        assert analysed() == document_of(blocks, max_frequency_hz=25)
+        assert analysed() == live_document_of(blocks, max_frequency_hz=25)
         survey.choices.set_settings({"method": "later"})
         assert "settings cannot be used" in analysed()["readings"]["c13"]["reason"]
     assert "Settings" not in run("--set", "segment_s=auto")

@@ -164,4 +164,4 @@ def test_a_digitiser_1024_weeks_out_is_left_out_and_named(survey, blocks, late_n
 @pytest.mark.parametrize("late_ns", [ROLLOVER_NS, -ROLLOVER_NS])
 def test_one_stray_block_changes_no_result(survey, blocks, late_ns):
     stray = replace(blocks[0], start_ns=blocks[0].start_ns + late_ns)
-    assert analysed_live(survey, [stray, *blocks]) == arrays.document_of(blocks)
+    assert analysed_live(survey, [stray, *blocks]) == arrays.live_document_of(blocks)

@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 
 from firmware_bridge.block import NS_PER_S, Block, Channel
 from firmware_bridge.codecs import mseed
+from onsite.array.document import without_profile
 from onsite.array.layout import Layout, Sensor
 from onsite.array.recording import analyse_blocks
 from onsite.array.report import site_document
@@ -16,6 +17,7 @@ from onsite.array.site import site_result
 from onsite.earth.wavefield import Wavefield, graded_dispersion, simulate
 from onsite.exchange.arrays import read_array
 from onsite.exchange.readers.source import Reading
+from onsite.wording.messages import say
 
 START_NS = 1_750_000_000 * NS_PER_S
 GROUND = graded_dispersion(120, 450, 60)
@@ -67,6 +69,11 @@ def as_blocks(samples, layout=MINI, rate_hz=100.0, starts_s=None, size=None, cod
 def document_of(blocks, layout=MINI, **options):
     settings = Settings(**options)
     return site_document(site_result([analyse_blocks(blocks, layout, settings)], settings))
+
+
+def live_document_of(blocks, **options):
+    """As the analyst stores it before the profile has come."""
+    return document_of(blocks, **options) | without_profile(say("profile_awaited"))
 
 
 def errors(document, truth=None):
