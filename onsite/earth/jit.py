@@ -38,5 +38,5 @@ def inner(function: Function) -> Function:
 
     It counts no references either, so it can neither make nor return an array.
     """
-    compiled = register_jitable(no_cfunc_wrapper=True, _nrt=False, **_OPTIONS)(function)
-    return cast(Function, compiled)
+    compiled: Function = register_jitable(no_cfunc_wrapper=True, _nrt=False, **_OPTIONS)(function)
+    return compiled
