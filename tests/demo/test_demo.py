@@ -83,7 +83,7 @@ def test_a_suggested_site_is_measured_and_sharpens_the_section(tmp_path, monkeyp
         goal = place_of(best)
         assert min(abs(goal.along_m - bank_m) for bank_m in VALLEY_BANKS_M) < 100
         wait_until(lambda: place_of(api("survey")["logger"]).along_m < 1150, what="a walk")
-        layout = {"preset": "triangle", "side_m": 6, "stations": api("new-site")["stations"][1:]}
+        layout = {"preset": "triangle", "side_m": 5, "stations": api("new-site")["stations"][1:]}
         position = {key: best[key] for key in ("latitude_deg", "longitude_deg")}
         api("recordings", {"site": "new", "layout": layout, "position": position})
 
