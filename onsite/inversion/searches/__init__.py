@@ -1,0 +1,1 @@
+"""How the unit cube is searched. They know nothing of the ground."""

@@ -1,0 +1,1 @@
+"""What may vary: each maps the unit cube to layered models."""

@@ -1,0 +1,1 @@
+"""What is fitted: each gives a misfit for every model of a stack."""
