@@ -1,0 +1,59 @@
+"""What an inversion is given: a site's observations, and the user's choices. No compiled code."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from onsite.earth.curve import ObservedCurve
+from onsite.earth.model import Floats
+
+Progress = Callable[[int, int], None]
+"""Told how much is done, and of how much."""
+
+
+def unwatched(done: int, total: int) -> None:
+    """The progress callback of those who need none."""
+
+
+@dataclass(frozen=True, eq=False)
+class ObservedHv:
+    """In rising frequency. The horizontal is sqrt((N^2 + E^2) / 2), as `onsite hv` has it."""
+
+    frequency_hz: Floats
+    ratio: Floats
+    f0_hz: float | None = None
+    f0_sigma_hz: float | None = None
+    smoothing_b: float = 40.0  # Konno and Ohmachi's
+
+
+@dataclass(frozen=True, eq=False)
+class ObservedSpac:
+    """The real coherence of each group of like distances."""
+
+    distances_m: Floats
+    frequency_hz: Floats
+    coefficients: Floats  # [distance, frequency]; NaN where that array's curve is not valid
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    curve: ObservedCurve
+    hv: ObservedHv | None = None
+    spac: ObservedSpac | None = None
+    spacings_m: tuple[float, ...] = ()  # between the sensors, rising; empty if unknown
+    is_measured: bool = False  # by a surface array, which cannot see a buried layer's own mode
+
+
+@dataclass(frozen=True)
+class Options:
+    """None leaves the choice to the method."""
+
+    soil: str | None = None  # a key of SOILS
+    wavefield: Literal["fundamental", "multimode"] | None = None
+    seed: int = 0
+    threads: int | None = None  # None is all cores
+    # abic
+    allow_buried: bool = True
+    paper: bool = False
+    a: float | None = None
+    b_m: tuple[float, ...] = ()
