@@ -20,7 +20,7 @@ from tests.support.arrays import as_blocks, document_of, motion
 from tests.support.inversion import random_ground, true_averages
 
 Case = tuple[ObservedCurve, Document, Document]  # with the true averages and the rule's
-FIRST_SEED = 1000  # the defaults were chosen on lower ones
+FIRST_SEED = 2000  # the defaults were chosen on lower ones
 
 
 def measured(folder: Path) -> Iterator[Case]:

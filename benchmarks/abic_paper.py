@@ -35,9 +35,11 @@ def run_trial(wavefield: str, noise: float, seed: int) -> list[float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=100)
-    trials = parser.parse_args().trials
-    for noise, wavefield in product((0.05, 0.1), WAVEFIELDS):
-        rows = [run_trial(wavefield, noise, seed) for seed in range(trials)]
+    parser.add_argument("--noise", type=float, nargs="+", default=(0.05, 0.1))
+    parser.add_argument("--data", choices=WAVEFIELDS, nargs="+", default=WAVEFIELDS)
+    asked = parser.parse_args()
+    for noise, wavefield in product(asked.noise, asked.data):
+        rows = [run_trial(wavefield, noise, seed) for seed in range(asked.trials)]
         margin, b_m, rms_pv, right_vs, wrong_vs = np.transpose(rows)
         print(
             f"{wavefield} data, {noise:.0%} noise: ABIC wrong - right {margin.mean():.1f}"
