@@ -1,5 +1,6 @@
 """Recognises the rings, triangles and lines in a layout."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -113,3 +114,12 @@ def _circle_through(sensors: Ints, positions_m: Floats) -> Ring:
     origin_m = np.linalg.lstsq(design, (local_m**2).sum(axis=1), rcond=None)[0][:2]
     radius_m = float(np.linalg.norm(local_m - origin_m, axis=1).mean())
     return Ring(sensors, None, middle_m + origin_m, radius_m)
+
+
+def like_distances(rising_m: Floats, width: float = 1.1) -> Iterator[Ints]:
+    """Groups whose longest distance is at most `width` times their shortest."""
+    start = 0
+    while start < len(rising_m):
+        stop = int(np.searchsorted(rising_m, width * rising_m[start], side="right"))
+        yield np.arange(start, stop)
+        start = stop

@@ -36,7 +36,7 @@ def site_document(site: SiteResult) -> Document:
         "site_class": _site_class(site),
         "profile": _profile(site),
         **without_profile(say("profile_not_asked")),
-        "hv": _best_hv(site),
+        "hv": best_hv(site),
         "warnings": [warning_entry(notice) for notice in site.notices],
         "recordings": [_recording(recording) for recording in site.recordings],
         "settings": asdict(site.settings),
@@ -78,7 +78,7 @@ def _curve(site: SiteResult) -> Document:
     }
 
 
-def _best_hv(site: SiteResult) -> Document | None:
+def best_hv(site: SiteResult) -> Document | None:
     found = [recording.hv for recording in site.recordings if recording.hv]
     return max(found, key=lambda hv: int(hv["windows_used"]), default=None)
 

@@ -1,31 +1,46 @@
 """The inversions by name."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 
-from onsite.earth.curve import ObservedCurve
+from onsite.array.document import Document
 from onsite.earth.soils import SOILS
 from onsite.inversion import abic, cho_iwata
-from onsite.inversion.prediction import WAVEFIELDS, Wavefield
+from onsite.inversion.document import profile_document
+from onsite.inversion.prediction import WAVEFIELDS
+from onsite.inversion.problem import Observations, Options, Progress
 from onsite.inversion.profile import Profile
+from onsite.inversion.searches.base import no_progress
+from onsite.inversion.site import site_profile_document
 
 
-@dataclass(frozen=True)
-class Options:
-    soil: str | None = None  # a key of SOILS; each set-up has its own default
-    wavefield: Wavefield | None = None  # None leaves the choice to the method
-    allow_buried: bool = True
-    paper: bool = False
-    a: float = cho_iwata.GROWTH_A
-    b_m: tuple[float, ...] = cho_iwata.FIRST_LAYERS_B_M
-
-
-def _by_abic(curve: ObservedCurve, options: Options) -> Profile:
-    wavefields = (options.wavefield,) if options.wavefield else WAVEFIELDS
+def _by_abic(observations: Observations, options: Options, progress: Progress) -> Profile:
+    curve, wavefields = observations.curve, WAVEFIELDS
+    if options.wavefield:
+        wavefields = (options.wavefield,)
     soil = SOILS[options.soil or ("cho-iwata" if options.paper else "saturated")]
     if options.paper:
-        return cho_iwata.invert(curve, soil, wavefields, options.b_m, options.a)
-    return abic.invert(curve, soil, wavefields, allow_buried=options.allow_buried)
+        a = cho_iwata.GROWTH_A if options.a is None else options.a
+        b_m = options.b_m or cho_iwata.FIRST_LAYERS_B_M
+        return cho_iwata.invert(curve, soil, wavefields, b_m, a)
+    allow_buried = options.allow_buried and not observations.is_measured
+    return abic.invert(curve, soil, wavefields, allow_buried=allow_buried)
 
 
-METHODS: dict[str, Callable[[ObservedCurve, Options], Profile]] = {"abic": _by_abic}
+METHODS: dict[str, Callable[[Observations, Options, Progress], Profile]] = {
+    "abic": _by_abic,
+}
+
+
+def run_method(
+    method: str, observations: Observations, options: Options, progress: Progress = no_progress
+) -> tuple[Profile, Document]:
+    """A survey's site has its own soil, and is reported with the logger's caution."""
+    site = observations.site
+    if site is None:
+        profile = METHODS[method](observations, options, progress)
+        return profile, profile_document(profile)
+    if not (options.soil or options.paper):
+        options = replace(options, soil=site.settings.soil)
+    profile = METHODS[method](observations, options, progress)
+    return profile, site_profile_document(profile, site) | {"soil": options.soil or "cho-iwata"}

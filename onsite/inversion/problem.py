@@ -1,18 +1,15 @@
-"""What an inversion is given: a site's observations, and the user's choices. No compiled code."""
+"""What an inversion is given: a site's observations, and the user's choices."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+from onsite.array.site import SiteResult
 from onsite.earth.curve import ObservedCurve
 from onsite.earth.model import Floats
 
-Progress = Callable[[int, int], None]
-"""Told how much is done, and of how much."""
-
-
-def unwatched(done: int, total: int) -> None:
-    """The progress callback of those who need none."""
+Progress = Callable[[float], None]
+"""Told the share of the work that is done, from 0 to 1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +39,7 @@ class Observations:
     spac: ObservedSpac | None = None
     spacings_m: tuple[float, ...] = ()  # between the sensors, rising; empty if unknown
     is_measured: bool = False  # by a surface array, which cannot see a buried layer's own mode
+    site: SiteResult | None = None  # knows the errors that the curve's points share
 
 
 @dataclass(frozen=True)

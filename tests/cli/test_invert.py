@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from onsite.cli.invert import METHOD_NAMES
+from onsite.cli.invert_options import METHOD_NAMES
 from onsite.cli.main import main
 from onsite.exchange.models import read_model
 from onsite.inversion.methods import METHODS

@@ -4,12 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from onsite.array.geometry import SAME_PLACE_M
+from onsite.array.geometry import SAME_PLACE_M, like_distances
 from onsite.array.spectra import CrossSpectra
-from onsite.array.types import Floats, Ints
+from onsite.array.types import Floats
 from onsite.exchange.writers.spreadsheet import spreadsheet
 
-GROUP_WIDTH = 1.1  # a group's longest distance over its shortest, at most
 MIN_WINDOWS = 4
 
 _VALUES = ("frequency_hz", "coefficient", "sigma")
@@ -44,7 +43,7 @@ class Coefficients:
 
     def _group_rows(self) -> Iterator[tuple[object, ...]]:
         yield GROUP_COLUMNS
-        for number, members in enumerate(_groups(self._distances_m), start=1):
+        for number, members in enumerate(like_distances(self._distances_m), start=1):
             pairs, apart_m = self._pairs[members], self._distances_m[members]
             real = self._spectra.coherence[:, pairs[:, 0], pairs[:, 1]].real
             # Pairs share sensors, so the group is resampled whole.
@@ -72,11 +71,3 @@ def _jackknife(left_out: Floats) -> Floats:
     if len(left_out) < MIN_WINDOWS:
         return np.full(left_out.shape[1], np.nan)
     return np.asarray(np.sqrt((len(left_out) - 1) * left_out.var(axis=0)))
-
-
-def _groups(rising_m: Floats) -> Iterator[Ints]:
-    start = 0
-    while start < len(rising_m):
-        stop = int(np.searchsorted(rising_m, GROUP_WIDTH * rising_m[start], side="right"))
-        yield np.arange(start, stop)
-        start = stop

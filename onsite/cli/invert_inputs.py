@@ -1,0 +1,49 @@
+"""From what `onsite invert` is pointed at to observations."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from onsite.errors import InputError
+from onsite.exchange.curves import read_curve
+from onsite.exchange.hv_files import read_hv
+from onsite.inversion.problem import Observations
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path  # a curve, or the survey or offload that holds the site
+    site: str | None = None
+    hv: Path | None = None  # in place of the site's own
+
+    def __str__(self) -> str:
+        return str(self.path) if self.site is None else f"{self.path}, site {self.site!r}"
+
+    @property
+    def title(self) -> str:
+        return self.site or self.path.name
+
+    @property
+    def keys(self) -> dict[str, str]:
+        return {"file": str(self.path)} | ({} if self.site is None else {"site": self.site})
+
+    def read(self, notes: list[str]) -> Observations:
+        """Adds to `notes` what the user should know of the input."""
+        hv = read_hv(self.hv) if self.hv else None
+        if self.site is None:
+            return Observations(read_curve(self.path, notes.append), hv)
+        observations = self._read_site(self.site, notes)
+        return replace(observations, hv=hv or observations.hv)
+
+    def _read_site(self, name: str, notes: list[str]) -> Observations:
+        from onsite.daemon.observations import open_site, read_observations
+
+        with open_site(self.path, name) as (survey, site):
+            try:
+                observations = read_observations(survey, site)
+            except InputError as error:
+                raise InputError(f"{self}: {error}") from None
+            if survey.sites.remarks(site)[1]:
+                notes.append("The crew set this site aside.")
+        assert observations.site is not None
+        notes += [str(notice.phrase) for notice in observations.site.notices if notice.needs_action]
+        return observations
