@@ -1,0 +1,1 @@
+"""Many sites at the office, on this machine's cores or on a cluster."""
