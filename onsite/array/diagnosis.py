@@ -7,6 +7,8 @@ import numpy as np
 from onsite.array.checks.clocks import ClockFindings, check_clocks
 from onsite.array.checks.direction import check_direction
 from onsite.array.checks.likeness import check_gains, check_noise
+from onsite.array.checks.placement import check_placement
+from onsite.array.checks.response import check_response
 from onsite.array.estimators.auto import estimate
 from onsite.array.estimators.points import Points, running_median
 from onsite.array.geometry import MIN_SENSORS, SAME_PLACE_M
@@ -36,7 +38,10 @@ def diagnose(spectra: CrossSpectra, settings: Settings) -> Diagnosis:
     if keep.sum() < MIN_SENSORS:
         return Diagnosis(say("too_few_sensors", count=int(keep.sum())), spectra, (), (*notices,))
     gains, gain_notices = check_gains(spectra)
-    clocks = check_clocks(spectra.corrected(gains, np.zeros(len(gains))))
+    spectra = spectra.corrected(gains, np.zeros(len(gains)))
+    if misplaced := check_placement(spectra):
+        return Diagnosis(misplaced.phrase, spectra, (), (*notices, misplaced))
+    clocks = check_clocks(spectra)
     outcome, largest_doubt = _estimate_despite(clocks, settings)
     if clocks.if_it_matters and largest_doubt > MAX_DOUBT:
         clocks = clocks.if_it_matters
@@ -47,6 +52,8 @@ def diagnose(spectra: CrossSpectra, settings: Settings) -> Diagnosis:
     delays_s = clocks.explanations[0] if is_certain else np.zeros(len(gains))
     spectra = clocks.spectra.retimed(delays_s)
     if isinstance(outcome, Points) and is_certain:
+        outcome, response_notices = check_response(spectra, outcome)
+        notices += response_notices
         for notice in check_direction(spectra, outcome):
             notices.append(notice)
             if notice.needs_action:

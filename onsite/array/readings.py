@@ -55,6 +55,10 @@ def _crossing(curve: Curve, wavelength_m: float) -> tuple[float, Floats] | Phras
     excess = np.log(curve.wavelength_m / wavelength_m)
     steps = curve.valid[:-1] & curve.valid[1:]
     found = np.flatnonzero(steps & (excess[:-1] * excess[1:] <= 0) & (excess[:-1] != excess[1:]))
+    if not len(found) and curve.valid[-3:].any() and excess[curve.valid].min() > 0:
+        return say(
+            "above_band", wavelength_m=round(wavelength_m), top_hz=round(curve.frequency_hz[-1])
+        )
     if not len(found):
         return _out_of_reach(curve.wavelength_m[curve.valid], wavelength_m)
     if np.ptp(curve.log_velocity[found]) > SAME_CROSSING:

@@ -5,12 +5,12 @@ ln wavelength even where it is steep in frequency. It is modelled there as a Gau
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import cho_solve, cholesky
 
-from onsite.array.estimators.points import Points
+from onsite.array.estimators.points import Points, running_median
 from onsite.array.types import Floats, Ints, Mask
 
 CURVATURE = 0.22  # prior spread of ln c about a power law
@@ -21,6 +21,7 @@ RIPPLE_WIDTH = 0.1  # in ln frequency
 RIPPLE_PENALTY = 1.5  # log evidence by which any ripple must beat none
 BIAS_WIDTH = 1.0
 OUTLIER_SIGMAS = 4.0
+SPIKE = 0.15
 WIDEST_HOLE = 0.3  # in ln frequency
 MIN_POINTS = 5
 
@@ -57,7 +58,7 @@ class _Data:
 
 def fit_curve(recordings: Sequence[Points], frequency_hz: Floats) -> Curve | None:
     """None if there are too few valid points to trust any of them."""
-    recordings = [points for points in recordings if points.valid.sum() >= MIN_POINTS]
+    recordings = [_without_spikes(p) for p in recordings if p.valid.sum() >= MIN_POINTS]
     if not recordings:
         return None
     data = _gather(recordings)
@@ -86,6 +87,15 @@ def fit_curve(recordings: Sequence[Points], frequency_hz: Floats) -> Curve | Non
     whole[span, span] = covariance
     sampling[span, span] = (gain * data.sigma**2) @ gain.T
     return Curve(frequency_hz, whole_log_c, whole, sampling, valid)
+
+
+def _without_spikes(points: Points) -> Points:
+    """A machine's tone or mains hum throws single bands so far that they would bend the pilot."""
+    log_c = np.log(points.velocity_m_s[points.valid])
+    allowed = np.maximum(OUTLIER_SIGMAS * points.sigma[points.valid], SPIKE)
+    valid = points.valid.copy()
+    valid[valid] = np.abs(log_c - running_median(log_c, 7)) <= allowed
+    return replace(points, valid=valid)
 
 
 def _gather(recordings: Sequence[Points]) -> _Data:
@@ -147,7 +157,7 @@ def _kernel(log_wave: Floats) -> Floats:
 
 
 def _outlier_factor(data: _Data, expected: Floats) -> Floats:
-    """A machine's tone spoils single bands; they lose weight without widening the rest."""
+    """Lesser outliers lose weight without widening the rest."""
     score = np.abs(data.log_c - expected) / np.hypot(data.sigma, data.bias)
     usual = max(1.0, 1.5 * float(np.median(score)))
     return np.asarray(np.maximum(score / (OUTLIER_SIGMAS * usual), 1) ** 6)

@@ -47,6 +47,18 @@ ENGLISH = {
         "The curve is valid only from a wavelength of {reached_m} m up; shorter waves are too"
         " short for this array or this rate. Add a smaller array, of about {radius_m} m radius."
     ),
+    "above_band": (
+        "On this stiff ground, waves of {wavelength_m} m lie above {top_hz} Hz. Record at 200 Hz or"
+        " more, and raise the setting max_frequency_hz."
+    ),
+    "identical": "{first} and {second} carry the same samples. Check the files, or the channels.",
+    "swapped": (
+        "{station} behaves as the centre, but the layout has {centre} there. Correct the layout."
+    ),
+    "responses": (
+        "The sensors' responses differ by {percent} % with frequency, which spoils long waves."
+        " Use matched sensors, or add a triangle of about 6 m."
+    ),
     "hole": (
         "The curve has no valid points near a wavelength of {wavelength_m} m. Add a triangle with"
         " sides of about {side_m} m."

@@ -3,8 +3,10 @@ from functools import cache
 
 import numpy as np
 import pytest
+from scipy import signal
 
 from firmware_bridge.block import Clock
+from onsite.earth.wavefield import graded_dispersion
 from tests.support.arrays import (
     MINI,
     as_blocks,
@@ -147,3 +149,36 @@ def test_a_noisy_sensor_is_named():
     assert warned(document) == {("noise", "S02")}
     assert report(document, "S02")["noise"] == pytest.approx(0.01, rel=0.35)
     assert_right_or_withheld(document, 0.08)
+
+
+@pytest.mark.parametrize(
+    ("order", "words"),
+    [([1, 0, 2, 3], "S02 behaves as the centre"), ([0, 1, 1, 3], "same samples")],
+)
+def test_records_in_the_wrong_place_are_named(order, words):
+    document = document_of(as_blocks(cached_motion(MINI, noise=5e-4)[order]))
+    assert warned(document) == {("layout", None)}
+    assert all(words in reading["reason"] for reading in document["readings"].values())
+
+
+@pytest.mark.parametrize("corners_hz", [(4.5, 4.59, 4.41, 4.54), (4.5, 4.72, 4.32, 4.5)])
+def test_unmatched_geophones_give_no_sure_wrong_reading(corners_hz):
+    rows = zip(corners_hz, cached_motion(MINI, noise=5e-4), strict=True)
+    samples = [signal.lfilter(*signal.butter(2, hz, "high", fs=100), row) for hz, row in rows]
+    document = document_of(as_blocks(samples))
+    assert ("response", None) in warned(document)
+    assert errors(document)["c13"] == pytest.approx(0, abs=0.04)
+    assert_right_or_withheld(document, 0.1)
+
+
+@pytest.mark.parametrize(
+    ("hz", "counts"), [(7.3, [6000] * 4), (25, [20_000] * 4), (8.1, [0, 1500, 0, 0])]
+)
+def test_a_tone_spoils_only_its_own_bands(hz, counts):
+    tone = np.outer(counts, np.sin(2 * np.pi * hz * np.arange(60_000) / 100))
+    assert_reads(document_of(as_blocks(cached_motion(MINI, noise=5e-4) + tone)), 0.04)
+
+
+def test_stiff_ground_asks_for_a_higher_rate_and_not_another_array():
+    samples = motion(seconds=200, ground=graded_dispersion(600, 900, 60))
+    assert "Record at 200 Hz" in document_of(as_blocks(samples))["readings"]["c13"]["reason"]

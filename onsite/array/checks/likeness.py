@@ -61,12 +61,7 @@ def check_gains(spectra: CrossSpectra) -> tuple[Floats, list[Notice]]:
     lowest = np.flatnonzero(in_step > 0.6)[:MIN_BANDS]
     signs = np.where(np.median(spectra.coherence.real[lowest, 0], axis=0) < 0, -1.0, 1.0)
     signs *= 1 if signs.sum() >= 0 else -1
-    # Coherent power alone, by the neighbour's neighbour, so that noise does not pass for gain.
-    near = neighbours(spectra)
-    size, own = np.abs(spectra.matrix[bands]), np.arange(len(near))
-    first, second = near[:, 0], near[:, 1]
-    log_gain = np.log(size[:, own, first] * size[:, own, second] / size[:, first, second]) / 2
-    log_gain = np.median(log_gain - log_gain.mean(axis=1, keepdims=True), axis=0)
+    log_gain = np.median(log_gains(spectra, bands), axis=0)
     gains = np.exp(log_gain - np.median(log_gain))
 
     miniature = spectra.distances_m.max() <= MINIATURE_APERTURE_M
@@ -78,3 +73,12 @@ def check_gains(spectra: CrossSpectra) -> tuple[Floats, list[Notice]]:
         if abs(np.log(gain)) > tolerance:
             notices.append(about(station, "gain", "gain", ratio=round(float(gain), 2)))
     return signs * gains, notices
+
+
+def log_gains(spectra: CrossSpectra, bands: Ints) -> Floats:
+    """[band, sensor], about their mean. From coherent power, so noise does not pass for gain."""
+    near = neighbours(spectra)
+    size, own = np.abs(spectra.matrix[bands]), np.arange(len(near))
+    first, second = near[:, 0], near[:, 1]
+    log_gain = np.log(size[:, own, first] * size[:, own, second] / size[:, first, second]) / 2
+    return np.asarray(log_gain - log_gain.mean(axis=1, keepdims=True))
