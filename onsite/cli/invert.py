@@ -1,6 +1,7 @@
 """`onsite invert`: an S-wave profile from each dispersion curve, or from a survey's site."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +22,7 @@ _PATH = click.Path(path_type=Path, readable=False)
 @click.option("--db", type=_PATH, help="A survey or an offload's folder, in place of a curve.")
 @click.option("--site", metavar="NAME", help="The site in --db.")
 @click.option("--hv", metavar="FILE", type=_PATH, help="An H/V curve.  [default: the site's]")
+@click.option("--spac", metavar="FILE", type=_PATH, help="ga: exported SPAC coefficients to fit.")
 @method_options
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object a curve, one a line.")
 @click.option("--plot", metavar="PNG", type=_PATH, help="Save a figure.")
@@ -30,6 +32,7 @@ def command(
     db: Path | None,
     site: str | None,
     hv: Path | None,
+    spac: Path | None,
     method: str,
     as_json: bool,
     plot: Path | None,
@@ -39,15 +42,17 @@ def command(
     """Get an S-wave profile and its AVS from each Rayleigh-wave dispersion curve, or a site."""
     if bool(curves) == bool(db) or bool(db) == (site is None):
         raise click.UsageError("Give either curve files, or both --db and --site.")
-    if curves[1:] and (plot or model_out or hv):
-        raise click.UsageError("--hv, --plot and --model-out name one file. Give one curve.")
+    if curves[1:] and (plot or model_out or hv or spac):
+        raise click.UsageError("--hv, --spac, --plot and --model-out are for one curve. Give one.")
     options, failures = chosen_options(method, choices), 0
+    if spac and not (options.misfit or options.wavefield or options.spacings_m):
+        options = replace(options, misfit="spac")
 
     from onsite.cli.invert_inputs import Source
 
     for source in [Source(db, site, hv)] if db else [Source(path, hv=hv) for path in curves]:
         try:
-            _invert(source, method, options, as_json, plot, model_out)
+            _invert(replace(source, spac=spac), method, options, as_json, plot, model_out)
         except OnsiteError as error:
             if not curves[1:]:
                 raise

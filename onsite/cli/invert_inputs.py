@@ -6,6 +6,7 @@ from pathlib import Path
 from onsite.errors import InputError
 from onsite.exchange.curves import read_curve
 from onsite.exchange.hv_files import read_hv
+from onsite.exchange.spac import read_spac
 from onsite.inversion.problem import Observations
 
 
@@ -14,6 +15,7 @@ class Source:
     path: Path  # a curve, or the survey or offload that holds the site
     site: str | None = None
     hv: Path | None = None  # in place of the site's own
+    spac: Path | None = None  # in place of the site's own
 
     def __str__(self) -> str:
         return str(self.path) if self.site is None else f"{self.path}, site {self.site!r}"
@@ -29,10 +31,11 @@ class Source:
     def read(self, notes: list[str]) -> Observations:
         """Adds to `notes` what the user should know of the input."""
         hv = read_hv(self.hv) if self.hv else None
+        spac = read_spac(self.spac) if self.spac else None
         if self.site is None:
-            return Observations(read_curve(self.path, notes.append), hv)
+            return Observations(read_curve(self.path, notes.append), hv, spac)
         observations = self._read_site(self.site, notes)
-        return replace(observations, hv=hv or observations.hv)
+        return replace(observations, hv=hv or observations.hv, spac=spac or observations.spac)
 
     def _read_site(self, name: str, notes: list[str]) -> Observations:
         from onsite.daemon.observations import open_site, read_observations

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.core import ParameterSource
 
+from onsite.cli.invert_ga_options import GA_NAMES, GA_OPTIONS, check_ga
 from onsite.earth.soils import SOILS
 
 if TYPE_CHECKING:
@@ -14,8 +15,17 @@ if TYPE_CHECKING:
 # By the names of the command's parameters. A method refuses those that only others list.
 OWN_OPTIONS: dict[str, tuple[str, ...]] = {
     "abic": ("wavefield", "allow_buried", "paper", "a", "b_m"),
+    "joint": ("wavefield", "hv", "hv_weight"),
+    "ga": GA_NAMES,
 }
 METHOD_NAMES = tuple(OWN_OPTIONS)  # inversion.methods is too slow to import for --help
+
+
+def _weight(context: click.Context, parameter: click.Parameter, value: float | None) -> float | None:
+    if value is not None and not 1e-4 <= value <= 1e4:
+        raise click.BadParameter("give 0.0001 to 10000.")
+    return value
+
 
 # Each but --method is a field of `Options`.
 _OPTIONS = (
@@ -41,7 +51,7 @@ _OPTIONS = (
         help="abic: whether the curve may be of a mode that runs in a buried soft layer. One"
         " measured by a surface array is not.  [default: buried, for a file]",
     ),
-    click.option("--paper", is_flag=True, help="abic: Cho and Iwata's (2018) set-up as published."),
+    click.option("--paper", is_flag=True, help="abic, ga: the method's set-up as published."),
     click.option("--a", type=float, help="With --paper: growth of the layers.  [default: 0.2]"),
     click.option(
         "--b",
@@ -51,6 +61,18 @@ _OPTIONS = (
         multiple=True,
         help="With --paper: a first layer to try; repeatable.  [default: 1 2 5 10 20 30]",
     ),
+    click.option(
+        "--hv-weight",
+        metavar="W",
+        type=float,
+        callback=_weight,
+        help="joint: equation 1 as published, with this weight on H/V (1 in the paper)."
+        "  [default: each by its errors]",
+    ),
+    click.option(
+        "--layers", type=click.IntRange(2, 20), help="With the half-space.  [default for ga: 6]"
+    ),
+    *GA_OPTIONS,
 )
 
 
@@ -67,6 +89,7 @@ def chosen_options(method: str, choices: dict[str, Any]) -> "Options":
     _refuse_others(method)
     options = Options(**{name: value for name, value in choices.items() if _is_given(name)})
     _check_paper(options)
+    check_ga(options)
     return options
 
 

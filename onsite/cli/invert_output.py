@@ -15,6 +15,9 @@ from onsite.inversion.problem import Progress
 # The module of onsite.exchange with each method's `draw(document, title) -> Figure`.
 PLOTS = {
     "abic": "plot_profile",
+    "joint": "plot_joint",
+    "na": "plot_ensemble",
+    "ga": "plot_ga",
 }
 
 
@@ -48,4 +51,9 @@ def print_profile(document: Document, source: str) -> None:
     for depths, each in document["avs"].items():
         form = "withheld. {reason}" if each["value"] is None else "{value:.1f} +- {sigma:.1f} m/s"
         screen.print(f"AVS {depths} m: {form.format_map(each)}")
+    if summary := document["details"].get("summary"):
+        screen.print(summary)
+    if document["method"] == "joint":
+        hv = document["details"]["hv"]
+        screen.print("H/V: misfit {misfit:.0%}, model's peak {model_f0_hz:.3g} Hz".format(**hv))
     print_warnings(document)

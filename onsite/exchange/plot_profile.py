@@ -17,7 +17,7 @@ def draw(document: Document, title: str) -> Figure:
     figure = Figure(figsize=(11, 5.8), layout="constrained")
     set_title(figure, title)
     draw_panels(figure, document)
-    set_notes(figure, _notes(document))
+    set_notes(figure, notes_of(document))
     return figure
 
 
@@ -89,7 +89,7 @@ def _estimate(estimate: Document) -> str:
     return "{value:.0f} ± {sigma:.1f} m/s".format_map(estimate)
 
 
-def _notes(document: Document) -> list[str]:
+def notes_of(document: Document) -> list[str]:
     warnings = [warning["message"] for warning in document["warnings"]]
     reasons = dict.fromkeys(each.get("reason") for each in document["avs"].values())
     withheld = [f"Withheld: {reason}" for reason in reasons if reason and reason not in warnings]

@@ -36,23 +36,28 @@ def ensemble_profile(
     space: Space,
     runs: Sequence[Trials],
     *,
-    choice: Literal["best", "mean"] = "best",
+    choice: Literal["best", "mean"] | Model = "best",
     wavefield: str = "fundamental",
     noise_misfit: float | None = None,
+    deepest_m: float = 0.0,
     details: dict[str, Any] | None = None,
+    rivals: Sequence[tuple[Space, Sequence[Trials]]] = (),
 ) -> Profile:
-    """`mean` averages the runs' best models layer by layer.
+    """`mean` averages the runs' best models layer by layer. A caller may choose its own model.
 
     `noise_misfit` is what the data's errors alone would give. The default suits equation 2 of
-    Wathelet et al.; a target in other units gives its own.
+    Wathelet et al.; a target in other units gives its own. `rivals` are searches of other spaces
+    for the same target: their models join the ensemble, but are not reported as the profile.
     """
     winners = space.stack(np.array([run.best for run in runs]))
     least = [float(run.misfits.min()) for run in runs]
     model = Model(winners.mean(axis=0) if choice == "mean" else winners[np.argmin(least)])
+    model = choice if isinstance(choice, Model) else model
     noise = max(min(least), expected_misfit(target.curve) if noise_misfit is None else noise_misfit)
     points = min(len(target.curve.frequency_hz), INDEPENDENT_POINTS)
     limit = float(np.sqrt(min(least) ** 2 + noise**2 * CHI_SQUARED_RISE / points))
-    members, misfits = _members(target.curve, space, runs, limit)
+    searches = [(space, runs), *rivals]
+    members, misfits = _members(target.curve, searches, limit)
 
     def sigma_of(top_m: float, base_m: float) -> float:
         ratios = average_vs_m_s(members, top_m, base_m) / model.average_vs_m_s(top_m, base_m)
@@ -60,11 +65,12 @@ def ensemble_profile(
 
     bases_m = np.append(model.top_m[1:], max(1.5 * model.top_m[-1], 1.0))
     summary = {
-        "tried": sum(len(run.misfits) for run in runs),
+        "tried": sum(len(run.misfits) for _, found in searches for run in found),
         "members": len(members),
         "misfit_limit": _rounded(limit),
         "vs30_m_s": _distribution(average_vs_m_s(members, 0, 30)),
         "runs": [_history(run, Model(best)) for run, best in zip(runs, winners, strict=True)],
+        "frequency_hz": _rounded(target.curve.frequency_hz),
         "models": _listed(target, members, misfits),
     }
     return Profile(
@@ -73,7 +79,7 @@ def ensemble_profile(
         model=model,
         vs_sigma=np.array(list(map(sigma_of, model.top_m, bases_m))),
         average_sigma={name: sigma_of(*depths_m) for name, depths_m in INTERVALS_M.items()},
-        resolved_depth_m=resolved_depth_m(target.curve, sigma_of),
+        resolved_depth_m=resolved_depth_m(target.curve, sigma_of, deepest_m),
         predicted_m_s=target.predict(model),
         wavefield=wavefield,
         details={**(details or {}), "ensemble": summary},
@@ -96,22 +102,40 @@ def average_vs_m_s(stack: Floats, top_m: float, base_m: float) -> Floats:
 
 
 def _members(
-    curve: ObservedCurve, space: Space, runs: Sequence[Trials], limit: float
+    curve: ObservedCurve, searches: Sequence[tuple[Space, Sequence[Trials]]], limit: float, deepest_m: float
 ) -> tuple[Floats, Floats]:
     """The acceptable models and their misfits, best first, without near copies.
 
     A search spends most of its trials beside its best one. Counted alike, they would pass off
     its convergence as certainty.
     """
-    points = np.vstack([run.points[run.misfits <= limit] for run in runs])
-    misfits = np.concatenate([run.misfits[run.misfits <= limit] for run in runs])
-    order = _evenly(np.argsort(misfits, kind="stable"), MOST_CANDIDATES)
-    stack, waves_m = space.stack(points[order]), wavelengths_m(curve)
-    edges_m = np.append(0, np.geomspace(waves_m.min() / 2, waves_m.max() / 2, 6))
+    parts = [_acceptable(space, runs, limit, deepest_m) for space, runs in searches]
+    stack = _joined([each for each, _ in parts])
+    misfits = np.concatenate([each for _, each in parts])
+    order, waves_m = np.argsort(misfits, kind="stable"), wavelengths_m(curve)
+    stack = stack[order]
+    edges_m = np.append(0, np.geomspace(waves_m.min() / 2, max(waves_m.max() / 2, deepest_m), 6))
     averages = [average_vs_m_s(stack, *edges_m[at : at + 2]) for at in range(len(edges_m) - 1)]
     firsts = np.unique(np.round(np.log(averages) / CELL), axis=1, return_index=True)[1]
     kept = _evenly(np.sort(firsts), MOST_MEMBERS)
     return stack[kept], misfits[order][kept]
+
+
+def _acceptable(space: Space, runs: Sequence[Trials], limit: float) -> tuple[Floats, Floats]:
+    points = np.vstack([run.points[run.misfits <= limit] for run in runs])
+    misfits = np.concatenate([run.misfits[run.misfits <= limit] for run in runs])
+    order = _evenly(np.argsort(misfits, kind="stable"), MOST_CANDIDATES)
+    return space.stack(points[order]), misfits[order]
+
+
+def _joined(stacks: Sequence[Floats]) -> Floats:
+    """Models with fewer layers get more on top, of no thickness."""
+    most, padded = max(stack.shape[1] for stack in stacks), []
+    for stack in stacks:
+        filler = np.repeat(stack[:, :1], most - stack.shape[1], axis=1)
+        filler[..., THICKNESS] = 0
+        padded.append(np.hstack([filler, stack]))
+    return np.vstack(padded)
 
 
 def _evenly(items: Any, most: int) -> Any:
@@ -136,14 +160,14 @@ def _history(run: Trials, best: Model) -> dict[str, Any]:
 
 
 def _listed(target: Target, members: Floats, misfits: Floats) -> list[dict[str, Any]]:
-    return [
-        {
-            "misfit": _rounded(misfits[at]),
-            "layers": _rounded(members[at]),
-            "predicted_m_s": _rounded(target.predict(Model(members[at]))),
-        }
-        for at in _evenly(np.arange(len(members)), LISTED_MODELS)
-    ]
+    listed = []
+    for at in _evenly(np.arange(len(members)), LISTED_MODELS):
+        is_layer = np.append(members[at, :-1, THICKNESS] > 0, True)
+        model = Model(members[at, is_layer])
+        values = {"misfit": misfits[at], "layers": model.layers}
+        values["predicted_m_s"] = target.predict(model)
+        listed.append({key: _rounded(value) for key, value in values.items()})
+    return listed
 
 
 def _rounded(values: Any) -> Any:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from onsite.array.document import Document
 from onsite.earth.soils import SOILS
-from onsite.inversion import abic, cho_iwata
+from onsite.inversion import abic, cho_iwata, joint, ga, na
 from onsite.inversion.document import profile_document
 from onsite.inversion.prediction import WAVEFIELDS
 from onsite.inversion.problem import Observations, Options, Progress
@@ -29,6 +29,9 @@ def _by_abic(observations: Observations, options: Options, progress: Progress) -
 
 METHODS: dict[str, Callable[[Observations, Options, Progress], Profile]] = {
     "abic": _by_abic,
+    "joint": joint.invert,
+    "na": na.invert,
+    "ga": ga.invert,
 }
 
 

@@ -7,6 +7,7 @@ from typing import Literal
 from onsite.array.site import SiteResult
 from onsite.earth.curve import ObservedCurve
 from onsite.earth.model import Floats
+from onsite.inversion.spaces.layers import Layer
 
 Progress = Callable[[float], None]
 """Told the share of the work that is done, from 0 to 1."""
@@ -50,8 +51,23 @@ class Options:
     wavefield: Literal["fundamental", "multimode"] | None = None
     seed: int = 0
     threads: int | None = None  # None is all cores
+    # ga
+    misfit: Literal["fundamental", "effective", "spac"] | None = None
+    spacings_m: tuple[float, ...] = ()  # in place of the observations' own
+    layers: int | None = None  # with the half-space
+    trials: int | None = None
+    population: int | None = None
+    generations: int | None = None
+    half_space_m_s: float | None = None
+    half_space_top_m: float | None = None
+    # na
+    layers: tuple[Layer, ...] = ()
+    runs: int | None = None
+    models: int | None = None  # in each run
     # abic
     allow_buried: bool = True
     paper: bool = False
     a: float | None = None
     b_m: tuple[float, ...] = ()
+    # joint
+    hv_weight: float | None = None

@@ -9,11 +9,15 @@ from onsite.earth.model import VS, Floats, Model
 from onsite.earth.modes import phase_velocities_of_many
 
 
-def curve_misfits(curve: ObservedCurve, predicted_m_s: Floats) -> Floats:
-    """Equation 2 along the last axis. Without sigmas, the velocities take their place."""
+def curve_residuals(curve: ObservedCurve, predicted_m_s: Floats) -> Floats:
+    """In sigmas. Without sigmas, the velocities take their place."""
     scale = curve.velocity_m_s if curve.sigma_m_s is None else curve.sigma_m_s
-    residuals = (curve.velocity_m_s - predicted_m_s) / scale
-    return np.asarray(np.sqrt(np.mean(residuals**2, axis=-1)))
+    return (curve.velocity_m_s - predicted_m_s) / scale
+
+
+def curve_misfits(curve: ObservedCurve, predicted_m_s: Floats) -> Floats:
+    """Equation 2 along the last axis."""
+    return np.asarray(np.sqrt(np.mean(curve_residuals(curve, predicted_m_s) ** 2, axis=-1)))
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,12 @@ class Dispersion:
 
     def misfits(self, stack: Floats) -> Floats:
         return curve_misfits(self.curve, self._velocities(stack))
+
+    def residuals(self, stack: Floats) -> Floats:
+        return curve_residuals(self.curve, self._velocities(stack))
+
+    def residuals(self, stack: Floats) -> Floats:
+        return curve_residuals(self.curve, self._velocities(stack))
 
     def predict(self, model: Model) -> Floats:
         return np.asarray(self._velocities(model.layers[None])[0])

@@ -1,0 +1,190 @@
+"""The multimode inversion of Ikeda et al. (2012): genetic searches, averaged over trials."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from onsite.earth.curve import ObservedCurve
+from onsite.earth.model import Floats, Model
+from onsite.earth.soils import SOILS
+from onsite.errors import InputError
+from onsite.inversion import ga_details
+from onsite.inversion.ensemble import ensemble_profile, expected_misfit
+from onsite.inversion.problem import Observations, Options, Progress
+from onsite.inversion.profile import UNSTATED_SIGMA, Profile, check_curve
+from onsite.inversion.searches.base import Objective, Trials, no_progress, run_seeds
+from onsite.inversion.searches.descent import descend
+from onsite.inversion.searches.genetic import Genetic
+from onsite.inversion.spaces.reference import PAPER_RANGE, WIDE_RANGE, AroundReference
+from onsite.inversion.targets.dispersion import Dispersion
+from onsite.inversion.targets.effective import EffectiveVelocity
+from onsite.inversion.targets.spac import SpacCoefficients
+
+Fitted = Dispersion | EffectiveVelocity | SpacCoefficients
+
+LAYERS = 6
+SIZES, PAPER_SIZES = (8, 30, 20), (20, 100, 200)  # trials, population, generations
+MOST_MODELS = 2_000_000
+MOST_POINTS = 32
+MOST_SPACINGS = 16
+SLACK = 1 / 3  # of the noise: misfits that differ by less are as good as each other
+CLEARLY_BETTER = 0.6  # what higher modes must do to a bare curve's misfit to be believed
+
+
+@dataclass(frozen=True, eq=False)
+class _Fit:
+    name: str
+    target: Fitted  # on the whole curve
+    searched: Fitted  # on the thinned one
+    noise: float
+    runs: list[Trials]
+
+    @property
+    def least(self) -> Floats:
+        return np.array([run.misfits.min() for run in self.runs])
+
+    @property
+    def limit(self) -> float:
+        """The greatest misfit that is as good as the best trial's."""
+        return float(max(np.hypot(self.least.min(), SLACK * self.noise), 1.1 * self.least.min()))
+
+
+def invert(
+    observations: Observations, options: Options, progress: Progress = no_progress
+) -> Profile:
+    check_curve(observations.curve)
+    space = AroundReference.of(
+        observations.curve,
+        SOILS[options.soil or "saturated"],
+        options.layers or LAYERS,
+        PAPER_RANGE if options.paper else WIDE_RANGE,
+        options.half_space_m_s,
+        options.half_space_top_m,
+    )
+    observations = replace(observations, spacings_m=_spacings_m(observations, options))
+    if name := _stated_misfit(observations, options):
+        fit = _fit(name, observations, space, options, progress)
+        return _profile(fit, space, options, {name: fit})
+    fits = {}
+    fit = fits["fundamental"] = _fit(
+        "fundamental", observations, space, options, lambda share: progress(share / 4)
+    )
+    if fit.least.min() > SLACK * fit.noise:
+        rival = fits["effective"] = _fit(
+            "effective", observations, space, options, lambda share: progress((1 + 3 * share) / 4)
+        )
+        if rival.least.min() < CLEARLY_BETTER * fit.least.min():
+            fit = rival
+    progress(1.0)
+    return _profile(fit, space, options, fits)
+
+
+def _stated_misfit(observations: Observations, options: Options) -> str | None:
+    """None for a bare curve, whose wavefield is unknown."""
+    if options.misfit:
+        return options.misfit
+    if options.wavefield:
+        return "effective" if options.wavefield == "multimode" else "fundamental"
+    is_of_array = observations.spacings_m or observations.is_measured or options.paper
+    return "effective" if is_of_array else None
+
+
+def _spacings_m(observations: Observations, options: Options) -> tuple[float, ...]:
+    spac = observations.spac
+    given = options.spacings_m or observations.spacings_m
+    rising_m = np.sort(given or (spac.distances_m if spac else ()))
+    parts = np.array_split(rising_m, max(1, min(len(rising_m), MOST_SPACINGS)))
+    return tuple(float(part.mean()) for part in parts if len(part))
+
+
+def _target(name: str, observations: Observations, paper: bool) -> tuple[Fitted, float]:
+    """With the misfit that the data's errors alone would give."""
+    curve = observations.curve
+    if name == "fundamental":
+        return Dispersion(curve), expected_misfit(curve)
+    if name == "effective":
+        target = EffectiveVelocity(curve, observations.spacings_m, is_weighted=not paper)
+        in_m_s = UNSTATED_SIGMA * float(np.sqrt(np.mean(curve.velocity_m_s**2)))
+        return target, in_m_s if paper else expected_misfit(curve)
+    if observations.spac is None:
+        raise InputError("There are no SPAC coefficients to fit. Give --spac FILE, or a site.")
+    direct = SpacCoefficients.in_band(curve, observations.spac)
+    return direct, direct.misfit_of_error(UNSTATED_SIGMA)
+
+
+def _thinned(curve: ObservedCurve) -> ObservedCurve:
+    """Runs of neighbours averaged, so that the cost is bounded. Misfits keep their scale."""
+    if len(curve.frequency_hz) <= MOST_POINTS:
+        return curve
+    group = np.arange(len(curve.frequency_hz)) * MOST_POINTS // len(curve.frequency_hz)
+    weight = np.ones(len(group)) if curve.sigma_m_s is None else curve.sigma_m_s**-2
+    total = np.bincount(group, weight)
+    frequency_hz, velocity_m_s = (
+        np.exp(np.bincount(group, weight * np.log(values)) / total)
+        for values in (curve.frequency_hz, curve.velocity_m_s)
+    )
+    sigma_m_s = None if curve.sigma_m_s is None else np.sqrt(np.bincount(group) / total)
+    return ObservedCurve(frequency_hz, velocity_m_s, sigma_m_s)
+
+
+def _sizes(options: Options) -> tuple[int, Genetic]:
+    trials, population, generations = PAPER_SIZES if options.paper else SIZES
+    trials = options.trials or trials
+    genetic = Genetic(options.population or population, options.generations or generations)
+    if trials * genetic.population * genetic.generations > MOST_MODELS:
+        raise InputError(f"Trials x population x generations is over {MOST_MODELS:,}. Lower one.")
+    return trials, genetic
+
+
+def _fit(
+    name: str,
+    observations: Observations,
+    space: AroundReference,
+    options: Options,
+    progress: Progress,
+) -> _Fit:
+    target, noise = _target(name, observations, options.paper)
+    searched = replace(target, curve=_thinned(target.curve))
+    trials, genetic = _sizes(options)
+
+    def search(
+        objective: Objective, dimensions: int, rng: np.random.Generator, report: Progress
+    ) -> Trials:
+        bred = genetic(objective, dimensions, rng, report)
+        if options.paper:
+            return bred
+        last = descend(lambda unit: searched.residuals(space.stack(unit)), bred.best)
+        return Trials(np.vstack([bred.points, last.points]), np.append(bred.misfits, last.misfits))
+
+    runs = run_seeds(search, searched, space, trials, options.seed, options.threads, progress)
+    return _Fit(name, target, searched, noise, runs)
+
+
+def _profile(
+    fit: _Fit, space: AroundReference, options: Options, tried: dict[str, _Fit]
+) -> Profile:
+    """Of the trials' average; or of the best trial, where the average does not fit as they do."""
+    winners = space.stack(np.array([run.best for run in fit.runs]))
+    is_averaged = (fit.least <= fit.limit) | options.paper
+    average = Model(winners[is_averaged].mean(axis=0))
+    average_misfit = float(fit.searched.misfits(average.layers[None])[0])
+    average_fits = average_misfit <= fit.limit
+    model = average if average_fits else Model(winners[fit.least.argmin()])
+    details = {
+        "setup": "paper" if options.paper else "default",
+        "misfit": fit.name,
+        "least_misfits": {name: ga_details.rounded(f.least.min()) for name, f in tried.items()},
+        **ga_details.of_average(winners, fit.least, is_averaged, average_misfit, average_fits),
+        **ga_details.of_search(space, fit.runs, _sizes(options)[1]),
+        **ga_details.of_wavefield(fit.target, model),
+    }
+    return ensemble_profile(
+        "ga",
+        fit.target,
+        space,
+        fit.runs,
+        choice=model,
+        wavefield="fundamental" if fit.name == "fundamental" else "multimode",
+        noise_misfit=fit.noise,
+        details=details,
+    )
