@@ -3,12 +3,17 @@
 import argparse
 import json
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from onsite.array.document import Document
+from onsite.array.recording import analyse_blocks
+from onsite.array.report import site_document
+from onsite.array.settings import Settings
+from onsite.array.site import SiteResult, site_result
 from onsite.earth.curve import ObservedCurve
 from onsite.earth.layered import mixture_of
 from onsite.earth.model import Model
@@ -16,16 +21,21 @@ from onsite.exchange.curves import read_curve
 from onsite.inversion import abic
 from onsite.inversion.document import profile_document
 from onsite.inversion.profile import INTERVALS_M
-from tests.support.arrays import as_blocks, document_of, motion
+from onsite.inversion.site import invert_site
+from tests.support.arrays import MINI, as_blocks, motion
 from tests.support.inversion import random_ground, true_averages
 
-Case = tuple[ObservedCurve, Document, Document]  # with the true averages and the rule's
+Case = tuple[Callable[[], Document], Document, Document]  # with the true averages and the rule's
 FIRST_SEED = 2000  # the defaults were chosen on lower ones
 
 
 def measured(folder: Path) -> Iterator[Case]:
     for name, known in json.loads((folder / "truth.json").read_text()).items():
-        yield read_curve(folder / f"{name}.csv"), known["avs"], known["by_rule"]
+        yield (
+            partial(_invert_curve, read_curve(folder / f"{name}.csv")),
+            known["avs"],
+            known["by_rule"],
+        )
 
 
 def simulated(records: int) -> Iterator[Case]:
@@ -35,19 +45,26 @@ def simulated(records: int) -> Iterator[Case]:
         is_dry = np.cumsum(thickness_m) < np.random.default_rng([seed, 2]).uniform(0, 8)
         vp_m_s = np.where(is_dry, 2 * vs_m_s, np.hypot(1500, 1.7 * vs_m_s))
         ground = Model.of(thickness_m, vp_m_s, vs_m_s, 310 * vp_m_s.clip(1000) ** 0.25)
-        site = document_of(as_blocks(motion(seconds=900, seed=seed, ground=mixture_of(ground))))
-        valid = np.array(site["curve"]["valid"], dtype=bool)
-        keys = ("frequency_hz", "velocity_m_s", "sigma_m_s")
-        curve = ObservedCurve(*(np.array(site["curve"][key], dtype=float)[valid] for key in keys))
-        yield curve, true_averages(ground), {name: e["value"] for name, e in site["avs"].items()}
+        blocks = as_blocks(motion(seconds=900, seed=seed, ground=mixture_of(ground), waves=40))
+        site = site_result([analyse_blocks(blocks, MINI, Settings())], Settings())
+        rule = {name: e["value"] for name, e in site_document(site)["avs"].items()}
+        yield partial(_invert_site, site), true_averages(ground), rule
 
 
-def report(cases: list[Case], *, allow_buried: bool) -> None:
-    abic.invert(cases[0][0])  # compiles
+def _invert_curve(curve: ObservedCurve) -> Document:
+    return profile_document(abic.invert(curve))
+
+
+def _invert_site(site: SiteResult) -> Document:
+    return invert_site(site)["inversion"]
+
+
+def report(cases: list[Case]) -> None:
+    cases[0][0]()  # compiles
     documents, seconds = [], []
-    for curve, _, _ in cases:
+    for invert, _, _ in cases:
         started_s = time.process_time()
-        documents.append(profile_document(abic.invert(curve, allow_buried=allow_buried)))
+        documents.append(invert())
         seconds.append(time.process_time() - started_s)
     for name in INTERVALS_M:
         rows = [
@@ -58,8 +75,8 @@ def report(cases: list[Case], *, allow_buried: bool) -> None:
         covered = np.sum(abs(value - truth) <= 2 * sigma) / np.isfinite(value).sum()
         print(f"{name:6} {_errors(value, truth)}, in 2 sigma {covered:.0%};", end=" ")
         print(f"rule {_errors(rule, truth)}")
-    multimode = sum(document["wavefield"] == "multimode" for document in documents)
-    warned = sum(bool(document["warnings"]) for document in documents)
+    multimode = sum(document.get("wavefield") == "multimode" for document in documents)
+    warned = sum(bool(document.get("warnings")) for document in documents)
     print(f"{len(cases)} curves, {multimode} taken as multimode, {warned} with a warning")
     print(f"CPU a site: median {np.median(seconds):.2f} s, longest {max(seconds):.2f} s")
 
@@ -75,9 +92,9 @@ def main() -> None:
     parser.add_argument("--records", type=int, default=30)
     asked = parser.parse_args()
     if asked.profiles:
-        report(list(measured(asked.profiles)), allow_buried=True)
+        report(list(measured(asked.profiles)))
     else:
-        report(list(simulated(asked.records)), allow_buried=False)
+        report(list(simulated(asked.records)))
 
 
 if __name__ == "__main__":

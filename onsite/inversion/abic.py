@@ -33,10 +33,11 @@ TREND_FREEDOM = 0.5
 STIFFENING = 0.25  # below the simple profile Vs grows as this power of depth, as a soil's does
 # Prior odds against the plain explanation: the fundamental mode, felt at the surface.
 MULTIMODE_ODDS = 1 / 3
+MEASURED_MULTIMODE_ODDS = 1.0  # surface sources excite every mode
 BURIED_ODDS = 0.4
 BURIED_AT = (0.08, 0.16, 0.3)  # depths, in longest wavelengths
 LEAST_SIGMA = 0.02  # neighbouring points share their errors, and the soil law is a guess
-SOIL_SIGMA = 0.02  # what a wrong Vp and density do to every layer alike
+SOIL_SIGMA = 0.03  # what a wrong Vp and density do to every layer alike
 MOST_POINTS = 48
 ABIC_TEMPERATURE = 2.0  # Laplace's approximation overstates the evidence
 
@@ -63,9 +64,9 @@ def invert(
     allow_buried: bool = True,
 ) -> Profile:
     """Turn `allow_buried` off for a curve measured at the surface, which cannot have seen a mode
-    that runs in a buried layer."""
+    that runs in a buried layer, and is as likely as not to hold higher modes."""
     check_curve(curve)
-    data = _thinned(curve)
+    data = thinned(curve)
     thickness_m = _layers(data)
     smooth = _smooth_prior(data, thickness_m)
     candidates = [
@@ -79,7 +80,8 @@ def invert(
             candidates += [replace(r, is_buried=True) for r in rivals if _is_buried(r.log_vs)]
     abic = np.array([each.abic for each in candidates])
     weights = np.exp((abic.min() - abic) / (2 * ABIC_TEMPERATURE))
-    weights *= [MULTIMODE_ODDS if each.wavefield == "multimode" else 1 for each in candidates]
+    odds = MULTIMODE_ODDS if allow_buried else MEASURED_MULTIMODE_ODDS
+    weights *= [odds if each.wavefield == "multimode" else 1 for each in candidates]
     weights *= [BURIED_ODDS if each.is_buried else 1 for each in candidates]
     weights /= weights.sum()
     shares = {
@@ -106,7 +108,7 @@ def invert(
     return gaussian_profile(curve, soil, wavefield, model, covariance, details)
 
 
-def _thinned(curve: ObservedCurve) -> ObservedCurve:
+def thinned(curve: ObservedCurve) -> ObservedCurve:
     """With sigmas, and with close neighbours averaged so that the cost is bounded."""
     c, log_f = curve.velocity_m_s, np.log(curve.frequency_hz)
     sigma = np.full(len(c), UNSTATED_SIGMA) if curve.sigma_m_s is None else curve.sigma_m_s / c
