@@ -8,6 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
+from onsite.array.hv.curve import MIN_WINDOWS, average, resonances
+from onsite.array.hv.windows import POINTS
 from onsite.errors import InputError
 from onsite.exchange.headers import Headed, find_header, label, labelled, without_titles
 from onsite.exchange.numbers import parse_number
@@ -40,7 +42,17 @@ def read_hv(path: Path) -> ObservedHv:
         text = read_text(file, MAX_HV_BYTES)
         if text.lstrip().startswith("{"):
             return _checked(path, _from_json(path, text))
-    return _checked(path, _from_table(read_table(path, MAX_HV_BYTES, _is_header)))
+    table = read_table(path, MAX_HV_BYTES, _is_header)
+    hv = _checked(path, _from_table(table))
+    return hv if hv.f0_hz or _comment(table, "geopsy output") else _with_own_f0(hv)
+
+
+def _with_own_f0(hv: ObservedHv) -> ObservedHv:
+    """By the rules of `onsite hv`, as if every window had given this curve."""
+    even_hz = np.geomspace(*hv.frequency_hz[[0, -1]], POINTS)
+    logs = np.interp(np.log(even_hz), np.log(hv.frequency_hz), np.log(hv.ratio))
+    peaks = resonances(average(even_hz, np.tile(logs, (MIN_WINDOWS, 1))))
+    return replace(hv, f0_hz=float(f"{peaks[0].frequency_hz:.4g}")) if peaks else hv
 
 
 def _from_json(path: Path, text: str) -> ObservedHv:
@@ -97,15 +109,16 @@ def _columns(table: Table, rows: list[Row], along: int, ratio: int) -> ObservedH
     return ObservedHv(frequency_hz, ratios)
 
 
+def _comment(table: Table, start: str) -> str:
+    texts = (" ".join(row.cells) for row in table.rows if row.is_comment)
+    return next((text for text in texts if label(text).startswith(start)), "")
+
+
 def _stated(table: Table, name: str) -> list[float]:
     """The numbers on one of Geopsy's comment lines."""
-    for row in table.rows:
-        text = " ".join(row.cells)
-        if row.is_comment and label(text).startswith(name):
-            words = re.split(r"[\s=:;]+", text)
-            numbers = (parse_number(word, "," if "," in word else ".") for word in words)
-            return [n for n in numbers if n is not None and 0 < n < math.inf]
-    return []
+    words = re.split(r"[\s=:;]+", _comment(table, name))
+    numbers = (parse_number(word, "," if "," in word else ".") for word in words)
+    return [n for n in numbers if n is not None and math.isfinite(n)]
 
 
 def _checked(path: Path, hv: ObservedHv) -> ObservedHv:

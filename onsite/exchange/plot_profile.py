@@ -23,11 +23,19 @@ def draw(document: Document, title: str) -> Figure:
 
 def draw_panels(figure: Figure, document: Document, rule_check: Document | None = None) -> None:
     curve_axes, ground_axes = figure.subplots(1, 2)
-    _draw_curves(curve_axes, document)
-    _draw_ground(ground_axes, document)
+    draw_fit(curve_axes, ground_axes, document)
     if rule_check:
         _draw_rule(curve_axes, ground_axes, rule_check)
-    for axes in (curve_axes, ground_axes):
+    add_legends(curve_axes, ground_axes)
+
+
+def draw_fit(curve_axes: Axes, ground_axes: Axes, document: Document) -> None:
+    _draw_curves(curve_axes, document)
+    _draw_ground(ground_axes, document)
+
+
+def add_legends(*panels: Axes) -> None:
+    for axes in panels:
         axes.grid(which="both")
         axes.legend(
             loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=2, frameon=False, fontsize=9
@@ -43,9 +51,13 @@ def _draw_curves(axes: Axes, document: Document) -> None:
     label = f"Model, {_WAVEFIELDS.get(document['wavefield'], document['wavefield'])}"
     axes.plot(points[0], curve["predicted_m_s"], color=_RED, lw=1.8, zorder=3, label=label)
     misfit = f"{document['misfit']:.1%}" if bars is None else f"{document['misfit']:.2f} sigma"
-    axes.set(title=f"Rayleigh-wave dispersion: RMS misfit {misfit}", xscale="log")
-    axes.set(xlabel="Frequency (Hz)", ylabel="Phase velocity (m/s)")
+    axes.set(title=f"Rayleigh-wave dispersion: RMS misfit {misfit}", ylabel="Phase velocity (m/s)")
     axes.set_ylim(0, 1.2 * max(points[1]))
+    frequency_axis(axes)
+
+
+def frequency_axis(axes: Axes) -> None:
+    axes.set(xlabel="Frequency (Hz)", xscale="log")
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5, 7)))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.xaxis.set_minor_formatter(NullFormatter())

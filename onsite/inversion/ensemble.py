@@ -102,7 +102,10 @@ def average_vs_m_s(stack: Floats, top_m: float, base_m: float) -> Floats:
 
 
 def _members(
-    curve: ObservedCurve, searches: Sequence[tuple[Space, Sequence[Trials]]], limit: float, deepest_m: float
+    curve: ObservedCurve,
+    searches: Sequence[tuple[Space, Sequence[Trials]]],
+    limit: float,
+    deepest_m: float,
 ) -> tuple[Floats, Floats]:
     """The acceptable models and their misfits, best first, without near copies.
 

@@ -11,6 +11,7 @@ from onsite.earth.model import Floats, Model
 from onsite.earth.soils import Soil
 from onsite.errors import InputError
 from onsite.inversion.prediction import Wavefield, predict
+from onsite.wording.messages import Notice
 
 INTERVALS_M = {"0-10": (0, 10), "10-20": (10, 20), "20-30": (20, 30), "0-30": (0, 30)}
 MIN_POINTS = 5
@@ -36,6 +37,7 @@ class Profile:
     predicted_m_s: Floats  # at the curve's frequencies
     wavefield: str
     details: dict[str, Any] = field(default_factory=dict)  # JSON
+    notices: tuple[Notice, ...] = ()  # the method's own warnings
 
     @property
     def misfit(self) -> float:
@@ -67,9 +69,9 @@ def check_curve(curve: ObservedCurve) -> None:
         )
 
 
-def resolved_depth_m(curve: ObservedCurve, sigma_of: AverageSigma) -> float:
+def resolved_depth_m(curve: ObservedCurve, sigma_of: AverageSigma, deepest_m: float = 0) -> float:
     """The greatest depth whose lowest third still has its average known to 20 %."""
-    deepest_m = DEEPEST_PER_WAVELENGTH * float(wavelengths_m(curve).max())
+    deepest_m = max(deepest_m, DEEPEST_PER_WAVELENGTH * float(wavelengths_m(curve).max()))
     depths_m = deepest_m * 0.95 ** np.arange(60)
     return next((float(z) for z in depths_m if sigma_of(2 * z / 3, z) <= RESOLVED_SIGMA), 0.0)
 

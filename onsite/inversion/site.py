@@ -85,6 +85,8 @@ def with_shared_errors(profile: Profile, site: SiteResult) -> Profile:
     depth_m = min(
         profile.resolved_depth_m, DEEPEST_PER_WAVELENGTH * float(trusted_m.max(initial=0))
     )
+    if profile.method == "joint":  # H/V sees below the curve
+        depth_m = profile.resolved_depth_m
     return replace(
         profile, average_sigma=average_sigma, vs_sigma=vs_sigma, resolved_depth_m=depth_m
     )

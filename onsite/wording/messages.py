@@ -89,6 +89,23 @@ ENGLISH = {
         "The curve leaves AVS {depths} m uncertain by more than {percent} %. Record longer, or add"
         " an array of another size."
     ),
+    "profile_other_peak": (
+        "The profile's ellipticity peaks at {peak_hz} Hz, but H/V at {f0_hz} Hz. Its deep part is"
+        " wrong or incomplete. Add a larger array or a borehole's depth, or invert both jointly."
+    ),
+    "profile_no_peak": (
+        "H/V peaks at {f0_hz} Hz, but the profile's ellipticity has no peak. A contrast lies below"
+        " the curve's reach. Add a larger array or a borehole's depth, or invert both jointly."
+    ),
+    "joint_poor_fit": (
+        "The best profile misses H/V by {percent} %. Do not rely on its depths below the curve's"
+        " reach, and compare with another method."
+    ),
+    "joint_no_peak": "H/V has no resonance, so it says little of the depth of bedrock.",
+    "joint_other_peak": (
+        "The profile's H/V peaks at {model_hz} Hz, and the measured one at {f0_hz} Hz. Do not"
+        " rely on its depth of bedrock."
+    ),
     "profile_poor_fit": (
         "The best profile misses the curve by {percent} %, more than its errors allow. Look for"
         " stray points, a jump between modes or uneven ground."

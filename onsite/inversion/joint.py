@@ -1,0 +1,155 @@
+"""H/V and dispersion fitted together: equation 1 of Nakagawa and Nakai (2011)."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from onsite.array.report import numbers
+from onsite.earth.curve import ObservedCurve
+from onsite.earth.model import Floats, Model
+from onsite.earth.soils import SOILS
+from onsite.errors import InputError
+from onsite.inversion.abic import LEAST_SIGMA
+from onsite.inversion.ensemble import ensemble_profile
+from onsite.inversion.problem import Observations, ObservedHv, Options, Progress
+from onsite.inversion.profile import UNSTATED_SIGMA, Profile, check_curve, wavelengths_m
+from onsite.inversion.searches.base import Search, no_progress, run_seeds
+from onsite.inversion.searches.neighbourhood import Neighbourhood
+from onsite.inversion.spaces.layered import Layered, default_layers
+from onsite.inversion.spaces.layers import Layer
+from onsite.inversion.targets.base import Combined, Target
+from onsite.inversion.targets.dispersion import Dispersion
+from onsite.inversion.targets.effective import EffectiveVelocity
+from onsite.inversion.targets.hv import Hv
+from onsite.wording.messages import Notice, say
+
+HV_SIGMA = 0.2  # relative: mostly that of the theory, whose share of Love waves is fixed
+AROUND_F0 = (0.5, 6.0)  # tilt spoils lower frequencies, and the sensor's seat higher ones
+LEAST_BAND = 2.0
+DOUBTFUL_HV_MISFIT = 0.3
+DOUBTFUL_F0 = 1.25
+ROCK_M_S = 3500.0
+LAYERS = 5
+RUNS = 4
+SEARCH: Search = Neighbourhood(models=2500)
+
+
+def invert(
+    observations: Observations,
+    options: Options,
+    progress: Progress = no_progress,
+    search: Search = SEARCH,
+) -> Profile:
+    curve, observed = observations.curve, observations.hv
+    check_curve(curve)
+    if observed is None:
+        raise InputError(
+            "A joint inversion needs H/V, from three components. Give --hv, or another --method."
+        )
+    hv = Hv.within(observed, *fitted_band_hz(observed, curve))
+    target, noise = joint_target(observations, hv, options)
+    layers = deep_layers(curve, observed.f0_hz)
+    space = Layered(layers, SOILS[options.soil or "saturated"])
+    runs = run_seeds(search, target, space, RUNS, options.seed, options.threads, progress)
+    wavefield = options.wavefield or "fundamental"
+    deepest_m = base_m(curve, observed.f0_hz)
+    profile = ensemble_profile(
+        "joint", target, space, runs, wavefield=wavefield, noise_misfit=noise, deepest_m=deepest_m
+    )
+    fit = _fit_entry(observed, hv, profile.model)
+    details = profile.details | {"hv": fit}
+    return replace(profile, curve=curve, details=details, notices=_doubts(fit))
+
+
+def joint_target(observations: Observations, hv: Hv, options: Options) -> tuple[Combined, float]:
+    """And the misfit that errors alone would give.
+
+    With `hv_weight` this is equation 1 as published, where w_HV / w_R is that weight. Otherwise
+    each residual is taken over its own error, or a 20 % miss in H/V would outweigh the curve.
+    """
+    curve = observations.curve
+    sigma = np.maximum(_relative_sigma(curve), LEAST_SIGMA)
+    if options.hv_weight is None:
+        weighed = replace(curve, sigma_m_s=sigma * curve.velocity_m_s)
+        weights, variances = (1.0, HV_SIGMA**-2), (1.0, HV_SIGMA**2)
+    else:
+        weighed = replace(curve, sigma_m_s=None)
+        weights, variances = (1.0, options.hv_weight), (float(np.mean(sigma**2)), HV_SIGMA**2)
+    main: Target = Dispersion(weighed)
+    if options.wavefield == "multimode":
+        main = EffectiveVelocity(weighed, observations.spacings_m)
+    return Combined(main, [hv], weights), float(np.sqrt(np.average(variances, weights=weights)))
+
+
+def fitted_band_hz(hv: ObservedHv, curve: ObservedCurve) -> tuple[float, float]:
+    """Without a resonance, the curve's band and an octave below it."""
+    low_hz, high_hz = curve.frequency_hz[0] / 2, curve.frequency_hz[-1]
+    if hv.f0_hz:
+        low_hz, high_hz = (factor * hv.f0_hz for factor in AROUND_F0)
+    band_hz = float(max(low_hz, hv.frequency_hz[0])), float(min(high_hz, hv.frequency_hz[-1]))
+    if band_hz[1] < LEAST_BAND * band_hz[0]:
+        raise InputError(
+            f"The H/V curve covers less than an octave of {low_hz:.3g}-{high_hz:.3g} Hz. Measure"
+            " it over a wider band."
+        )
+    return band_hz
+
+
+def base_m(curve: ObservedCurve, f0_hz: float | None) -> float:
+    """The deepest that ground resonating at f0 could end: a quarter of a wave, at a Vs that keeps
+    growing as depth^0.3 below the curve's reach, with a margin."""
+    if not f0_hz:
+        return 0.0
+    reach_m, vs_m_s = _longest_m(curve) / 3, 1.1 * curve.velocity_m_s[wavelengths_m(curve).argmax()]
+    quarter_m = float(vs_m_s) / (4 * f0_hz)
+    return 1.5 * min(quarter_m * max(quarter_m / reach_m, 1) ** (0.3 / 0.7), ROCK_M_S / (4 * f0_hz))
+
+
+def deep_layers(curve: ObservedCurve, f0_hz: float | None) -> list[Layer]:
+    """The curve's own layers, whose last may end as deep as f0 asks, on rock of any stiffness."""
+    *upper, last, half_space = default_layers(curve, LAYERS)
+    assert last.depth_m
+    assert last.thickness_m
+    deepest_m = max(last.depth_m[1], base_m(curve, f0_hz))
+    # Were the ground as slow as it can be, a shallower base would still resonate above f0.
+    least_m = min(last.vs_m_s[0] / (4 * f0_hz), deepest_m / 2) if f0_hz else 0.0
+    last = replace(
+        last,
+        depth_m=(max(last.depth_m[0], least_m), deepest_m),
+        thickness_m=(last.thickness_m[0], deepest_m),
+    )
+    slowest_m_s, fastest_m_s = half_space.vs_m_s
+    return [*upper, last, replace(half_space, vs_m_s=(slowest_m_s, max(fastest_m_s, ROCK_M_S)))]
+
+
+def _longest_m(curve: ObservedCurve) -> float:
+    return float(wavelengths_m(curve).max())
+
+
+def _relative_sigma(curve: ObservedCurve) -> Floats | float:
+    return UNSTATED_SIGMA if curve.sigma_m_s is None else curve.sigma_m_s / curve.velocity_m_s
+
+
+def _fit_entry(observed: ObservedHv, hv: Hv, model: Model) -> dict[str, Any]:
+    unclipped = hv.smoothed(model)
+    return {
+        "frequency_hz": numbers(hv.frequency_hz, 4),
+        "observed": numbers(hv.ratio, 3),
+        "predicted": numbers(hv.ratios(model), 3),
+        "misfit": round(float(hv.misfits(model.layers[None])[0]), 4),
+        "f0_hz": observed.f0_hz,
+        "model_f0_hz": round(float(hv.frequency_hz[unclipped.argmax()]), 4),
+    }
+
+
+def _doubts(fit: dict[str, Any]) -> tuple[Notice, ...]:
+    doubts = []
+    if fit["misfit"] > DOUBTFUL_HV_MISFIT:
+        doubts.append(say("joint_poor_fit", percent=round(100 * fit["misfit"])))
+    if not fit["f0_hz"]:
+        doubts.append(say("joint_no_peak"))
+    elif abs(np.log(fit["model_f0_hz"] / fit["f0_hz"])) > np.log(DOUBTFUL_F0):
+        model_hz, f0_hz = (f"{fit[key]:.3g}" for key in ("model_f0_hz", "f0_hz"))
+        doubts.append(say("joint_other_peak", model_hz=model_hz, f0_hz=f0_hz))
+    return tuple(Notice("hv", None, doubt) for doubt in doubts)
