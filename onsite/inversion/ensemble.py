@@ -57,7 +57,7 @@ def ensemble_profile(
     points = min(len(target.curve.frequency_hz), INDEPENDENT_POINTS)
     limit = float(np.sqrt(min(least) ** 2 + noise**2 * CHI_SQUARED_RISE / points))
     searches = [(space, runs), *rivals]
-    members, misfits = _members(target.curve, searches, limit)
+    members, misfits = _members(target.curve, searches, limit, deepest_m)
 
     def sigma_of(top_m: float, base_m: float) -> float:
         ratios = average_vs_m_s(members, top_m, base_m) / model.average_vs_m_s(top_m, base_m)
