@@ -112,7 +112,7 @@ def _members(
     A search spends most of its trials beside its best one. Counted alike, they would pass off
     its convergence as certainty.
     """
-    parts = [_acceptable(space, runs, limit, deepest_m) for space, runs in searches]
+    parts = [_acceptable(space, runs, limit) for space, runs in searches]
     stack = _joined([each for each, _ in parts])
     misfits = np.concatenate([each for _, each in parts])
     order, waves_m = np.argsort(misfits, kind="stable"), wavelengths_m(curve)
