@@ -23,7 +23,9 @@ CONNECT_S = 10.0
 WITHOUT_WORKERS_S = 60.0
 SURVEY_EVERY_S = 2.0
 # Sent as text, since a worker without onsite could not load a function of ours.
-_ASK_VERSION = "__import__('importlib.util').util.find_spec('onsite') and __import__('onsite').__version__"  # noqa: E501
+_ASK_VERSION = (
+    "__import__('importlib.util').util.find_spec('onsite') and __import__('onsite').__version__"
+)
 
 _own = threading.local()
 
@@ -36,6 +38,7 @@ class Cluster:
     def __init__(self, address: str, limit: int | None, per_thread: int) -> None:
         self._address, self._limit, self._per_thread = address, limit, per_thread
         self._threads, self._surveyed_s, self._staffed_s = 0, -SURVEY_EVERY_S, time.monotonic()
+        self._has_news = threading.Event()
         logging.getLogger("distributed").setLevel(logging.CRITICAL)  # we report what matters
         try:
             self._client: Any = distributed.Client(address, timeout=CONNECT_S, set_as_default=False)
@@ -57,11 +60,13 @@ class Cluster:
     def submit(self, function: Callable[[Any], Any], item: Any) -> Any:
         # In a partial, dask does not search the item for keys of its own.
         call = partial(_run, __version__, function, item)
-        return self._ask(self._client.submit, call, key=f"onsite-{uuid4().hex}")
+        future = self._ask(self._client.submit, call, key=f"onsite-{uuid4().hex}")
+        future.add_done_callback(lambda _: self._has_news.set())
+        return future
 
     def wait_for_any(self, futures: list[Any]) -> None:
-        with suppress(TimeoutError, distributed.client.FutureCancelledError):
-            distributed.wait(futures, SURVEY_EVERY_S, "FIRST_COMPLETED")
+        self._has_news.wait(SURVEY_EVERY_S)
+        self._has_news.clear()
         self._survey()
 
     def outcome(self, future: Any) -> Any:

@@ -22,7 +22,8 @@ class Backend(Protocol):
     def submit(self, function: Callable[[Any], Any], item: Any) -> Any:
         """Gives a future."""
 
-    def wait_for_any(self, futures: list[Any]) -> None: ...
+    def wait_for_any(self, futures: list[Any]) -> None:
+        """It may return before any is done."""
 
     def outcome(self, future: Any) -> Any: ...
 

@@ -16,6 +16,7 @@ COMMANDS = (
     "huddle",
     "hv",
     "invert",
+    "batch",
     "forward",
     "replay",
     "inspect",

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from onsite.array.settings import Settings
 from onsite.array.site import SiteResult, site_result
 from onsite.daemon.config import stored_settings
 from onsite.errors import InputError
@@ -12,7 +13,7 @@ from onsite.inversion.site_observations import site_observations
 from onsite.survey.analysis import open_analysis
 from onsite.survey.connection import connect_untouched
 from onsite.survey.manifest import read_manifest
-from onsite.survey.sites import Site
+from onsite.survey.sites import Recording, Site
 from onsite.survey.store import Survey
 from onsite.wording.messages import say
 
@@ -38,14 +39,23 @@ def open_site(path: Path, name: str) -> Iterator[tuple[Survey, Site]]:
     raise InputError(f"{path} has no site {name!r}. `onsite sites` lists a survey's sites.")
 
 
-def _analysed(survey: Survey, site: Site) -> SiteResult:
+def recordings_in_use(survey: Survey, site: Site) -> list[Recording]:
+    """Refuses a site that has no samples to analyse."""
     if folder := survey.sites.freed_to(site.id):
         raise InputError(_freed(folder))
     in_use = [each for each in survey.sites.recordings(site) if not each.set_aside]
     if not in_use:
         raise InputError(str(say("all_set_aside")))
+    return in_use
+
+
+def settings_of(survey: Survey, site: Site) -> Settings:
     own = survey.sites.own_settings(site)
-    settings = stored_settings(survey.choices.settings() if own is None else own)
+    return stored_settings(survey.choices.settings() if own is None else own)
+
+
+def _analysed(survey: Survey, site: Site) -> SiteResult:
+    in_use, settings = recordings_in_use(survey, site), settings_of(survey, site)
     results = [open_analysis(survey, recording, settings).result() for recording in in_use]
     return site_result(results, settings)
 

@@ -13,11 +13,16 @@ from onsite.survey.store import Survey
 HEADERS_AT_ONCE = 5000
 
 
-def open_analysis(survey: Survey, recording: Recording, settings: Settings) -> RecordingAnalysis:
-    """It knows of all the blocks stored so far."""
+def span_ns(recording: Recording) -> tuple[int | None, int | None]:
     start_ns, end_ns = recording.start_ns, recording.end_ns
     if end_ns is None and start_ns is not None:
         end_ns = min(start_ns + YEAR_NS, LATEST_NS)  # keeps stray dates out
+    return start_ns, end_ns
+
+
+def open_analysis(survey: Survey, recording: Recording, settings: Settings) -> RecordingAnalysis:
+    """It knows of all the blocks stored so far."""
+    start_ns, end_ns = span_ns(recording)
     analysis = RecordingAnalysis(
         recording.layout, settings, survey.blocks.read, start_ns, end_ns, recording.corrections
     )

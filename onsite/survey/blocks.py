@@ -130,6 +130,17 @@ class Blocks:
                 if row[0] <= last_id and not _ends_by(row, start_ns):
                     yield self._decode(channel, row)
 
+    def checksums(self, channel: Channel, start_ns: int, end_ns: int) -> list[int]:
+        """As stored, of the blocks that overlap the span."""
+        if (stored := channel_table.find(self._connection, channel)) is None:
+            return []
+        rows = self._connection.rows(
+            """SELECT checksum, start_ns, rate_hz, count FROM blocks
+               WHERE channel_id = ? AND start_ns >= ? AND start_ns < ? ORDER BY start_ns, id""",
+            (stored.id, spans.clamp(start_ns - stored.longest_block_ns), spans.clamp(end_ns)),
+        )
+        return [row[0] for row in rows if not _ends_by(row, start_ns)]
+
     def _headers(self, clause: str, *parameters: int) -> list[BlockHeader]:
         rows = self._connection.rows(
             f"""SELECT b.id, b.start_ns, b.rate_hz, count, network, station, location, code
