@@ -23,20 +23,24 @@ _PATH = click.Path(path_type=Path, readable=False)
 @click.option("--site", metavar="NAME", help="The site in --db.")
 @click.option("--hv", metavar="FILE", type=_PATH, help="An H/V curve.  [default: the site's]")
 @click.option("--spac", metavar="FILE", type=_PATH, help="ga: exported SPAC coefficients to fit.")
+@click.option("--active", metavar="CURVE", type=_PATH, help="An active source's curve to merge in.")
 @method_options
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object a curve, one a line.")
 @click.option("--plot", metavar="PNG", type=_PATH, help="Save a figure.")
 @click.option("--model-out", metavar="FILE", type=_PATH, help="Save the model in Geopsy's form.")
+@click.option("--ensemble-out", metavar="FILE", type=_PATH, help="na: save the models that fit.")
 def command(
     curves: tuple[Path, ...],
     db: Path | None,
     site: str | None,
     hv: Path | None,
     spac: Path | None,
+    active: Path | None,
     method: str,
     as_json: bool,
     plot: Path | None,
     model_out: Path | None,
+    ensemble_out: Path | None,
     **choices: Any,
 ) -> None:
     """Get an S-wave profile and its AVS from each Rayleigh-wave dispersion curve, or a site."""
@@ -44,6 +48,8 @@ def command(
         raise click.UsageError("Give either curve files, or both --db and --site.")
     if curves[1:] and (plot or model_out or hv or spac):
         raise click.UsageError("--hv, --spac, --plot and --model-out are for one curve. Give one.")
+    if curves[1:] and (active or ensemble_out):
+        raise click.UsageError("--active and --ensemble-out are for one curve. Give one.")
     options, failures = chosen_options(method, choices), 0
     if spac and not (options.misfit or options.wavefield or options.spacings_m):
         options = replace(options, misfit="spac")
@@ -52,7 +58,8 @@ def command(
 
     for source in [Source(db, site, hv)] if db else [Source(path, hv=hv) for path in curves]:
         try:
-            _invert(replace(source, spac=spac), method, options, as_json, plot, model_out)
+            inputs = replace(source, spac=spac, active=active)
+            _invert(inputs, method, options, as_json, plot, model_out, ensemble_out)
         except OnsiteError as error:
             if not curves[1:]:
                 raise
@@ -71,8 +78,10 @@ def _invert(
     as_json: bool,
     plot: Path | None,
     model_out: Path | None,
+    ensemble_out: Path | None,
 ) -> None:
     from onsite.cli.invert_output import print_profile, progress_bar, save_plot
+    from onsite.exchange.ensembles import save_ensemble
     from onsite.exchange.models import save_model
     from onsite.inversion.methods import run_method
 
@@ -91,5 +100,7 @@ def _invert(
         print_profile(document, str(source))
     if model_out:
         save_model(profile.model, model_out)
+    if ensemble_out:
+        save_ensemble(profile.details["ensemble"]["models"], ensemble_out)
     if plot:
         save_plot(method, document, source.title, plot)

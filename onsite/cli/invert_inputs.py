@@ -7,6 +7,7 @@ from onsite.errors import InputError
 from onsite.exchange.curves import read_curve
 from onsite.exchange.hv_files import read_hv
 from onsite.exchange.spac import read_spac
+from onsite.inversion.active import disagreement, merged
 from onsite.inversion.problem import Observations
 
 
@@ -16,6 +17,7 @@ class Source:
     site: str | None = None
     hv: Path | None = None  # in place of the site's own
     spac: Path | None = None  # in place of the site's own
+    active: Path | None = None  # a second curve of the same ground
 
     def __str__(self) -> str:
         return str(self.path) if self.site is None else f"{self.path}, site {self.site!r}"
@@ -30,6 +32,18 @@ class Source:
 
     def read(self, notes: list[str]) -> Observations:
         """Adds to `notes` what the user should know of the input."""
+        observations = self._read_passive(notes)
+        if self.active is None:
+            return observations
+        active = read_curve(self.active, notes.append)
+        if gap := disagreement(observations.curve, active):
+            notes.append(
+                f"{self.active} differs from the array's curve by {gap:.0%} where they overlap."
+                " Cut off the end that is in doubt."
+            )
+        return replace(observations, curve=merged(observations.curve, active))
+
+    def _read_passive(self, notes: list[str]) -> Observations:
         hv = read_hv(self.hv) if self.hv else None
         spac = read_spac(self.spac) if self.spac else None
         if self.site is None:

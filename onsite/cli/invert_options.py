@@ -7,6 +7,7 @@ import click
 from click.core import ParameterSource
 
 from onsite.cli.invert_ga_options import GA_NAMES, GA_OPTIONS, check_ga
+from onsite.cli.invert_na_options import NA_NAMES, NA_OPTIONS
 from onsite.earth.soils import SOILS
 
 if TYPE_CHECKING:
@@ -16,12 +17,15 @@ if TYPE_CHECKING:
 OWN_OPTIONS: dict[str, tuple[str, ...]] = {
     "abic": ("wavefield", "allow_buried", "paper", "a", "b_m"),
     "joint": ("wavefield", "hv", "hv_weight"),
+    "na": NA_NAMES,
     "ga": GA_NAMES,
 }
 METHOD_NAMES = tuple(OWN_OPTIONS)  # inversion.methods is too slow to import for --help
 
 
-def _weight(context: click.Context, parameter: click.Parameter, value: float | None) -> float | None:
+def _weight(
+    context: click.Context, parameter: click.Parameter, value: float | None
+) -> float | None:
     if value is not None and not 1e-4 <= value <= 1e4:
         raise click.BadParameter("give 0.0001 to 10000.")
     return value
@@ -48,8 +52,8 @@ _OPTIONS = (
         "--buried/--no-buried",
         "allow_buried",
         default=True,
-        help="abic: whether the curve may be of a mode that runs in a buried soft layer. One"
-        " measured by a surface array is not.  [default: buried, for a file]",
+        help="abic, na: whether the curve may be of a mode that runs in a buried soft layer."
+        " One measured by a surface array is not.  [default: buried, for a file]",
     ),
     click.option("--paper", is_flag=True, help="abic, ga: the method's set-up as published."),
     click.option("--a", type=float, help="With --paper: growth of the layers.  [default: 0.2]"),
@@ -70,8 +74,11 @@ _OPTIONS = (
         "  [default: each by its errors]",
     ),
     click.option(
-        "--layers", type=click.IntRange(2, 20), help="With the half-space.  [default for ga: 6]"
+        "--layers",
+        type=click.IntRange(2, 20),
+        help="With the half-space.  [default: ga 6; na 4 or 6]",
     ),
+    *NA_OPTIONS,
     *GA_OPTIONS,
 )
 

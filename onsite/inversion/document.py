@@ -44,7 +44,7 @@ def profile_document(profile: Profile) -> Document:
             "sigma_m_s": None if curve.sigma_m_s is None else _numbers(curve.sigma_m_s),
             "predicted_m_s": _numbers(profile.predicted_m_s),
         },
-        "warnings": [warning_entry(notice) for notice in _notices(profile)],
+        "warnings": [warning_entry(notice) for notice in (*_notices(profile), *profile.notices)],
         "details": profile.details,
         "version": __version__,
     }

@@ -61,7 +61,7 @@ class Options:
     half_space_m_s: float | None = None
     half_space_top_m: float | None = None
     # na
-    layers: tuple[Layer, ...] = ()
+    bounds: tuple[Layer, ...] = ()
     runs: int | None = None
     models: int | None = None  # in each run
     # abic

@@ -15,8 +15,6 @@ from onsite.earth.soils import SOILS, Soil
 from onsite.inversion.profile import wavelengths_m
 from onsite.inversion.spaces.layers import Layer, Range, base_ranges_m, vs_ranges_m_s
 
-DEFAULT_LAYERS = 5
-
 _Share = Callable[[Range | None], Floats]
 """The next coordinate of each point; zeros, and none used up, if the range is fixed."""
 
@@ -124,19 +122,13 @@ def _sublayers(
     return list(zip(np.diff(edges_m, axis=0), growth, strict=True))
 
 
-def default_layers(
-    curve: ObservedCurve,
-    count: int = DEFAULT_LAYERS,
-    *,
-    reversals: bool = False,
-    poisson: Range | None = None,
-) -> list[Layer]:
-    """Interfaces from a third of the shortest wave to half the longest; Vs well around the curve."""
+def default_layers(curve: ObservedCurve, count: int = 5, *, reversals: bool = False) -> list[Layer]:
+    """Interfaces from a third of the shortest wave to half the longest; Vs around the curve."""
     waves_m, c = wavelengths_m(curve), curve.velocity_m_s
     shortest_m, slowest, fastest = float(waves_m.min()), float(c.min()), float(c.max())
     depth_m = shortest_m / 3, max(float(waves_m.max()) / 2, count * shortest_m / 4)
     thickness_m = shortest_m / 6, depth_m[1]
     vs_m_s = 0.7 * slowest, 1.8 * fastest
-    layer = Layer(vs_m_s, thickness_m, depth_m, poisson=poisson, reversal=reversals)
+    layer = Layer(vs_m_s, thickness_m, depth_m, reversal=reversals)
     top = replace(layer, vs_m_s=(vs_m_s[0], min(2.5 * float(c[waves_m.argmin()]), vs_m_s[1])))
-    return [top, *[layer] * (count - 2), Layer((fastest, 3 * fastest), poisson=poisson)]
+    return [top, *[layer] * (count - 2), Layer((fastest, 3 * fastest))]

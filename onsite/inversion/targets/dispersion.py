@@ -31,9 +31,6 @@ class Dispersion:
     def residuals(self, stack: Floats) -> Floats:
         return curve_residuals(self.curve, self._velocities(stack))
 
-    def residuals(self, stack: Floats) -> Floats:
-        return curve_residuals(self.curve, self._velocities(stack))
-
     def predict(self, model: Model) -> Floats:
         return np.asarray(self._velocities(model.layers[None])[0])
 

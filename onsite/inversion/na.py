@@ -1,0 +1,148 @@
+"""Inversion by the neighbourhood algorithm: Wathelet, Jongmans and Ohrnberger (2004)."""
+
+from dataclasses import dataclass, replace
+from itertools import permutations
+
+import numpy as np
+
+from onsite.earth.curve import ObservedCurve
+from onsite.earth.model import Floats
+from onsite.earth.soils import SOILS
+from onsite.errors import InputError
+from onsite.inversion.abic import MOST_POINTS, thinned
+from onsite.inversion.ellipticity import with_peak_check
+from onsite.inversion.ensemble import INDEPENDENT_POINTS, ensemble_profile, expected_misfit
+from onsite.inversion.problem import Observations, Options, Progress
+from onsite.inversion.profile import Profile, check_curve
+from onsite.inversion.searches.base import Trials, no_progress, run_seeds
+from onsite.inversion.searches.descent import descend
+from onsite.inversion.searches.neighbourhood import Neighbourhood
+from onsite.inversion.spaces.layered import Layered, default_layers
+from onsite.inversion.targets.dispersion import Dispersion
+from onsite.inversion.targets.effective import EffectiveVelocity
+
+LAYER_COUNTS = (4, 6)
+RUNS, MODELS = 4, 1000  # for each of the default layerings
+RUNS_OF_GIVEN, MODELS_OF_GIVEN = 8, 5000  # for the user's own
+MOST_TRIALS = 5_000_000
+SURPRISE = 2  # what reversals, or dry ground, cost in the choice of a layering; in unknowns
+PERFECT_FIT = 0.003  # of the expected misfit: a closer fit is no better
+
+_Target = Dispersion | EffectiveVelocity
+
+
+@dataclass(frozen=True)
+class _Layering:
+    name: str
+    space: Layered
+    surprise: int = 0
+
+
+def invert(
+    observations: Observations, options: Options, progress: Progress = no_progress
+) -> Profile:
+    curve = observations.curve
+    check_curve(curve)
+    data = thinned(curve) if len(curve.frequency_hz) > MOST_POINTS else curve
+    target = _target(data, observations, options)
+    layerings = _layerings(data, observations, options)
+    runs = options.runs or (RUNS_OF_GIVEN if options.bounds else RUNS)
+    search = Neighbourhood(options.models or (MODELS_OF_GIVEN if options.bounds else MODELS))
+    if len(layerings) * runs * search.models > MOST_TRIALS:
+        raise InputError(f"That is over {MOST_TRIALS:,} models in all. Lower --runs or --models.")
+
+    def explore(at: int, space: Layered) -> list[Trials]:
+        def report(share: float) -> None:
+            progress((at + share) / len(layerings))
+
+        found = run_seeds(search, target, space, runs, options.seed, options.threads, report)
+        return [_polished(run, run.best, target, space) for run in found]
+
+    searched = [(each, explore(at, each.space)) for at, each in enumerate(layerings)]
+    _exchange(searched, target)
+    (chosen, its_runs), *rivals = sorted(searched, key=lambda pair: _criterion(data, *pair))
+    details = {
+        "layering": chosen.name,
+        "layering_misfits": {each.name: round(_least(found), 5) for each, found in searched},
+        "seed": options.seed,
+    }
+    profile = ensemble_profile(
+        "na",
+        target,
+        chosen.space,
+        its_runs,
+        wavefield=options.wavefield or "fundamental",
+        details=details,
+        rivals=[(each.space, found) for each, found in rivals],
+    )
+    predicted_m_s = _target(curve, observations, options).predict(profile.model)
+    profile = replace(profile, curve=curve, predicted_m_s=predicted_m_s)
+    return with_peak_check(profile, observations.hv)
+
+
+def _target(curve: ObservedCurve, observations: Observations, options: Options) -> _Target:
+    if options.wavefield == "multimode":
+        return EffectiveVelocity(curve, observations.spacings_m)
+    return Dispersion(curve)
+
+
+def _layerings(
+    curve: ObservedCurve, observations: Observations, options: Options
+) -> list[_Layering]:
+    soil = options.soil or "saturated"
+    if options.bounds and (options.layers or not options.allow_buried):
+        raise InputError("--params sets the layers. Leave out --layers and --no-buried.")
+    if options.bounds:
+        return [_Layering("given", Layered(options.bounds, SOILS[soil]))]
+    # A surface array does not record the fundamental mode while it runs in a buried layer.
+    is_unseen = observations.is_measured and options.wavefield != "multimode"
+
+    def layering(count: int, law: str, reversals: bool) -> _Layering:
+        layers = default_layers(curve, count, reversals=reversals)
+        return _Layering(
+            f"{count} layers, {law}" + (", reversals" if reversals else ""),
+            Layered(layers, SOILS[law], softest_on_top=is_unseen or not options.allow_buried),
+            SURPRISE * (reversals + (law != soil)),
+        )
+
+    counts = (options.layers,) if options.layers else LAYER_COUNTS
+    kinds = [(count, soil) for count in counts]
+    if options.soil is None:
+        kinds.append((counts[0], "dry"))
+    return [layering(count, law, reversals) for count, law in kinds for reversals in (False, True)]
+
+
+def _polished(run: Trials, start: Floats, target: _Target, space: Layered) -> Trials:
+    """Layerings can only be compared at their minima, which a random search is slow to touch."""
+
+    def residuals(unit: Floats) -> Floats:
+        return target.residuals(space.stack(unit))
+
+    last = descend(residuals, start)
+    return Trials(np.vstack([run.points, last.points]), np.append(run.misfits, last.misfits))
+
+
+def _exchange(searched: list[tuple[_Layering, list[Trials]]], target: _Target) -> None:
+    """The same layers in another soil have the same valleys, so each run also tries its twin's.
+
+    Otherwise the soil would be chosen by which search was the luckier.
+    """
+    starts = [[run.best for run in runs] for _, runs in searched]
+    for at, other in permutations(range(len(searched)), 2):
+        space, runs = searched[at][0].space, searched[at][1]
+        if space.layers == searched[other][0].space.layers:
+            runs[:] = [
+                _polished(*pair, target, space) for pair in zip(runs, starts[other], strict=True)
+            ]
+
+
+def _least(runs: list[Trials]) -> float:
+    return min(float(run.misfits.min()) for run in runs)
+
+
+def _criterion(curve: ObservedCurve, layering: _Layering, runs: list[Trials]) -> float:
+    """Schwarz's: the paper's advice to add layers only if the fit calls for them."""
+    points = min(len(curve.frequency_hz), INDEPENDENT_POINTS)
+    misfit = max(_least(runs), PERFECT_FIT * expected_misfit(curve))
+    unknowns = layering.space.dimensions + layering.surprise
+    return float(2 * points * np.log(misfit) + unknowns * np.log(points))
