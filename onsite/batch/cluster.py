@@ -39,7 +39,8 @@ class Cluster:
         self._address, self._limit, self._per_thread = address, limit, per_thread
         self._threads, self._surveyed_s, self._staffed_s = 0, -SURVEY_EVERY_S, time.monotonic()
         self._has_news = threading.Event()
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # we report what matters
+        for name in "distributed", "distributed.client":  # tracebacks, of what we report in words
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
             self._client: Any = distributed.Client(address, timeout=CONNECT_S, set_as_default=False)
         except Exception as error:  # dask has no one class for a bad address
