@@ -13,12 +13,13 @@ from onsite.earth.soils import SOILS
 if TYPE_CHECKING:
     from onsite.inversion.problem import Options
 
+_RANDOM = ("seed", "threads")
 # By the names of the command's parameters. A method refuses those that only others list.
 OWN_OPTIONS: dict[str, tuple[str, ...]] = {
     "abic": ("wavefield", "allow_buried", "paper", "a", "b_m"),
-    "joint": ("wavefield", "hv", "hv_weight"),
-    "na": NA_NAMES,
-    "ga": GA_NAMES,
+    "joint": (*_RANDOM, "wavefield", "hv", "hv_weight"),
+    "na": (*_RANDOM, *NA_NAMES),
+    "ga": (*_RANDOM, *GA_NAMES),
 }
 METHOD_NAMES = tuple(OWN_OPTIONS)  # inversion.methods is too slow to import for --help
 

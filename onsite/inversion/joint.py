@@ -1,6 +1,6 @@
 """H/V and dispersion fitted together: equation 1 of Nakagawa and Nakai (2011)."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,14 +11,16 @@ from onsite.earth.model import Floats, Model
 from onsite.earth.soils import SOILS
 from onsite.errors import InputError
 from onsite.inversion.abic import LEAST_SIGMA
-from onsite.inversion.ensemble import ensemble_profile
+from onsite.inversion.ensemble import INDEPENDENT_POINTS, ensemble_profile
 from onsite.inversion.problem import Observations, ObservedHv, Options, Progress
 from onsite.inversion.profile import UNSTATED_SIGMA, Profile, check_curve, wavelengths_m
-from onsite.inversion.searches.base import Search, no_progress, run_seeds
+from onsite.inversion.searches.base import Objective, Search, Trials, no_progress, run_seeds
+from onsite.inversion.searches.descent import descend
 from onsite.inversion.searches.neighbourhood import Neighbourhood
+from onsite.inversion.searches.walk import walk
 from onsite.inversion.spaces.layered import Layered, default_layers
 from onsite.inversion.spaces.layers import Layer
-from onsite.inversion.targets.base import Combined, Target
+from onsite.inversion.targets.base import Combined
 from onsite.inversion.targets.dispersion import Dispersion
 from onsite.inversion.targets.effective import EffectiveVelocity
 from onsite.inversion.targets.hv import Hv
@@ -27,12 +29,13 @@ from onsite.wording.messages import Notice, say
 HV_SIGMA = 0.2  # relative: mostly that of the theory, whose share of Love waves is fixed
 AROUND_F0 = (0.5, 6.0)  # tilt spoils lower frequencies, and the sensor's seat higher ones
 LEAST_BAND = 2.0
-DOUBTFUL_HV_MISFIT = 0.3
+DOUBTFUL_HV_MISFIT = 1.25 * HV_SIGMA
 DOUBTFUL_F0 = 1.25
 ROCK_M_S = 3500.0
 LAYERS = 5
 RUNS = 4
-SEARCH: Search = Neighbourhood(models=2500)
+WALK_STEPS = 800
+SEARCH: Search = Neighbourhood(models=600, samples=20, cells=6)
 
 
 def invert(
@@ -51,6 +54,7 @@ def invert(
     target, noise = joint_target(observations, hv, options)
     layers = deep_layers(curve, observed.f0_hz)
     space = Layered(layers, SOILS[options.soil or "saturated"])
+    search = _refining(search, target, space, noise)
     runs = run_seeds(search, target, space, RUNS, options.seed, options.threads, progress)
     wavefield = options.wavefield or "fundamental"
     deepest_m = base_m(curve, observed.f0_hz)
@@ -62,7 +66,20 @@ def invert(
     return replace(profile, curve=curve, details=details, notices=_doubts(fit))
 
 
-def joint_target(observations: Observations, hv: Hv, options: Options) -> tuple[Combined, float]:
+@dataclass(frozen=True)
+class Joint(Combined):
+    main: Dispersion | EffectiveVelocity
+    others: tuple[Hv]
+
+    def residuals(self, stack: Floats) -> Floats:
+        """Their RMS is the misfit."""
+        parts = self.main.residuals(stack), self.others[0].residuals(stack)
+        counts = np.array([part.shape[1] for part in parts])
+        scales = np.sqrt(np.divide(self.weights, sum(self.weights)) * counts.sum() / counts)
+        return np.hstack([part * scale for part, scale in zip(parts, scales, strict=True)])
+
+
+def joint_target(observations: Observations, hv: Hv, options: Options) -> tuple[Joint, float]:
     """And the misfit that errors alone would give.
 
     With `hv_weight` this is equation 1 as published, where w_HV / w_R is that weight. Otherwise
@@ -76,10 +93,10 @@ def joint_target(observations: Observations, hv: Hv, options: Options) -> tuple[
     else:
         weighed = replace(curve, sigma_m_s=None)
         weights, variances = (1.0, options.hv_weight), (float(np.mean(sigma**2)), HV_SIGMA**2)
-    main: Target = Dispersion(weighed)
+    main: Dispersion | EffectiveVelocity = Dispersion(weighed)
     if options.wavefield == "multimode":
         main = EffectiveVelocity(weighed, observations.spacings_m)
-    return Combined(main, [hv], weights), float(np.sqrt(np.average(variances, weights=weights)))
+    return Joint(main, (hv,), weights), float(np.sqrt(np.average(variances, weights=weights)))
 
 
 def fitted_band_hz(hv: ObservedHv, curve: ObservedCurve) -> tuple[float, float]:
@@ -112,15 +129,37 @@ def deep_layers(curve: ObservedCurve, f0_hz: float | None) -> list[Layer]:
     assert last.depth_m
     assert last.thickness_m
     deepest_m = max(last.depth_m[1], base_m(curve, f0_hz))
+    # Its Vs may be half as much again as the mean that resonates at f0 down to that depth.
     # Were the ground as slow as it can be, a shallower base would still resonate above f0.
     least_m = min(last.vs_m_s[0] / (4 * f0_hz), deepest_m / 2) if f0_hz else 0.0
     last = replace(
         last,
+        vs_m_s=(last.vs_m_s[0], max(last.vs_m_s[1], min(6 * deepest_m * (f0_hz or 0), ROCK_M_S))),
         depth_m=(max(last.depth_m[0], least_m), deepest_m),
         thickness_m=(last.thickness_m[0], deepest_m),
     )
     slowest_m_s, fastest_m_s = half_space.vs_m_s
     return [*upper, last, replace(half_space, vs_m_s=(slowest_m_s, max(fastest_m_s, ROCK_M_S)))]
+
+
+def _refining(search: Search, target: Joint, space: Layered, noise: float) -> Search:
+    """Then least squares, which is the paper's whole search, and a walk for the sigmas."""
+
+    def residuals(unit: Floats) -> Floats:
+        return target.residuals(space.stack(unit))
+
+    def refined(
+        objective: Objective, dimensions: int, rng: np.random.Generator, progress: Progress
+    ) -> Trials:
+        rough = search(objective, dimensions, rng, lambda share: progress(share / 2))
+        fine = descend(residuals, rough.best)
+        progress(0.7)
+        precision = INDEPENDENT_POINTS / max(noise, float(fine.misfits.min())) ** 2
+        parts = rough, fine, walk(residuals, fine.best, precision, WALK_STEPS, rng)
+        progress(1.0)
+        return Trials(np.vstack([p.points for p in parts]), np.hstack([p.misfits for p in parts]))
+
+    return refined
 
 
 def _longest_m(curve: ObservedCurve) -> float:

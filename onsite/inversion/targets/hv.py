@@ -32,9 +32,11 @@ class Hv:
         window = np.where(np.abs(x) < np.pi, np.sinc(x / np.pi) ** 4, 0)
         return cls(frequency_hz, np.exp(np.interp(*logs)), window)
 
+    def residuals(self, stack: Floats) -> Floats:
+        return 1 - np.array([self.ratios(Model(layers)) for layers in stack]) / self.ratio
+
     def misfits(self, stack: Floats) -> Floats:
-        ratios = np.array([self.ratios(Model(layers)) for layers in stack])
-        return np.asarray(np.sqrt(np.mean((1 - ratios / self.ratio) ** 2, axis=-1)))
+        return np.asarray(np.sqrt(np.mean(self.residuals(stack) ** 2, axis=-1)))
 
     def ratios(self, model: Model) -> Floats:
         """As they would be measured, and 0 where no mode is trapped.
