@@ -97,9 +97,7 @@ def _steps(model: Document, bottom_m: float, key: str = "vs_m_s") -> tuple[Float
 def _draw_trials(axes: Axes, details: Document, bottom_m: float) -> None:
     reference = details["reference"]
     vs_m_s, depth_m = _steps(reference, bottom_m)
-    low, high = (factor * vs_m_s for factor in reference["factors"])
-    if reference["half_space_m_s"] is not None:
-        low[-2:] = high[-2:] = vs_m_s[-2:]
+    low, high = (_steps(reference, bottom_m, key)[0] for key in ("least_m_s", "greatest_m_s"))
     axes.fill_betweenx(depth_m, low, high, color=_AMBER, alpha=0.2, lw=0, label="Range of Vs")
     labels = {True: "Trials", False: "Poorer trials, left out"}
     for trial in details["trials"]:

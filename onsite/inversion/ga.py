@@ -9,6 +9,7 @@ from onsite.earth.model import Floats, Model
 from onsite.earth.soils import SOILS
 from onsite.errors import InputError
 from onsite.inversion import ga_details
+from onsite.inversion.averaging import average_by_depth
 from onsite.inversion.ensemble import ensemble_profile, expected_misfit
 from onsite.inversion.problem import Observations, Options, Progress
 from onsite.inversion.profile import UNSTATED_SIGMA, Profile, check_curve
@@ -28,6 +29,7 @@ MOST_MODELS = 2_000_000
 MOST_POINTS = 32
 MOST_SPACINGS = 16
 SLACK = 1 / 3  # of the noise: misfits that differ by less are as good as each other
+TRIAL_SLACK = 1 / 30  # a trial that ends further from the best is stuck, and is not averaged
 CLEARLY_BETTER = 0.6  # what higher modes must do to a bare curve's misfit to be believed
 
 
@@ -43,10 +45,9 @@ class _Fit:
     def least(self) -> Floats:
         return np.array([run.misfits.min() for run in self.runs])
 
-    @property
-    def limit(self) -> float:
+    def limit(self, slack: float) -> float:
         """The greatest misfit that is as good as the best trial's."""
-        return float(max(np.hypot(self.least.min(), SLACK * self.noise), 1.1 * self.least.min()))
+        return float(max(np.hypot(self.least.min(), slack * self.noise), 1.15 * self.least.min()))
 
 
 def invert(
@@ -55,7 +56,7 @@ def invert(
     check_curve(observations.curve)
     space = AroundReference.of(
         observations.curve,
-        SOILS[options.soil or "saturated"],
+        SOILS[options.soil or "saturated"] if options.soil or options.paper else None,
         options.layers or LAYERS,
         PAPER_RANGE if options.paper else WIDE_RANGE,
         options.half_space_m_s,
@@ -147,14 +148,19 @@ def _fit(
     searched = replace(target, curve=_thinned(target.curve))
     trials, genetic = _sizes(options)
 
+    def residuals(unit: Floats) -> Floats:
+        return searched.residuals(space.stack(unit))
+
     def search(
         objective: Objective, dimensions: int, rng: np.random.Generator, report: Progress
     ) -> Trials:
         bred = genetic(objective, dimensions, rng, report)
         if options.paper:
             return bred
-        last = descend(lambda unit: searched.residuals(space.stack(unit)), bred.best)
-        return Trials(np.vstack([bred.points, last.points]), np.append(bred.misfits, last.misfits))
+        # On plain ground the fittest may be a contrived model, which the reference's own beats.
+        parts = [bred, descend(residuals, bred.best)]
+        parts.append(descend(residuals, rng.uniform(0.4, 0.6, dimensions)))
+        return Trials(np.vstack([p.points for p in parts]), np.hstack([p.misfits for p in parts]))
 
     runs = run_seeds(search, searched, space, trials, options.seed, options.threads, progress)
     return _Fit(name, target, searched, noise, runs)
@@ -165,16 +171,18 @@ def _profile(
 ) -> Profile:
     """Of the trials' average; or of the best trial, where the average does not fit as they do."""
     winners = space.stack(np.array([run.best for run in fit.runs]))
-    is_averaged = (fit.least <= fit.limit) | options.paper
-    average = Model(winners[is_averaged].mean(axis=0))
+    is_averaged = (fit.least <= fit.limit(TRIAL_SLACK)) | options.paper
+    average = Model(winners.mean(0)) if options.paper else average_by_depth(winners[is_averaged])
     average_misfit = float(fit.searched.misfits(average.layers[None])[0])
-    average_fits = average_misfit <= fit.limit
+    average_fits = average_misfit <= fit.limit(SLACK)
     model = average if average_fits else Model(winners[fit.least.argmin()])
     details = {
         "setup": "paper" if options.paper else "default",
         "misfit": fit.name,
         "least_misfits": {name: ga_details.rounded(f.least.min()) for name, f in tried.items()},
-        **ga_details.of_average(winners, fit.least, is_averaged, average_misfit, average_fits),
+        **ga_details.of_average(
+            average, winners, fit.least, is_averaged, average_misfit, average_fits
+        ),
         **ga_details.of_search(space, fit.runs, _sizes(options)[1]),
         **ga_details.of_wavefield(fit.target, model),
     }

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from onsite.earth.mixture import power_shares
 from onsite.earth.model import THICKNESS, VS, Floats, Model
 from onsite.earth.modes import solve_modes
+from onsite.inversion.averaging import at_depths
 from onsite.inversion.prediction import MODES
 from onsite.inversion.searches.base import Trials
 from onsite.inversion.searches.genetic import Genetic
@@ -30,18 +31,25 @@ def rounded(values: ArrayLike) -> Any:
 
 
 def of_average(
-    winners: Floats, misfits: Floats, is_averaged: NDArray[np.bool_], misfit: float, fits: bool
+    model: Model,
+    winners: Floats,
+    misfits: Floats,
+    is_averaged: NDArray[np.bool_],
+    misfit: float,
+    fits: bool,
 ) -> Details:
     averaged = winners[is_averaged]
     average = f"average of {len(averaged)} of {len(winners)} trials"
+    deviation_m_s = at_depths(averaged, model.top_m + model.thickness_m / 2)[..., VS].std(axis=0)
+    deviation_m_s[-1] = averaged[:, -1, VS].std()
     figures = f"(misfit {misfit:.3g}; best trial {misfits.min():.3g})"
     return {
         "reported": "average" if fits else "best trial",
         "summary": f"This is the {average} {figures}."
         if fits
         else f"This is the best trial: the {average} fits worse {figures}.",
-        "average": _layers(averaged.mean(axis=0))
-        | {"vs_deviation_m_s": rounded(averaged[..., VS].std(axis=0)), "misfit": rounded(misfit)},
+        "average": _layers(model.layers)
+        | {"vs_deviation_m_s": rounded(deviation_m_s), "misfit": rounded(misfit)},
         "trials": [
             _layers(layers) | {"misfit": rounded(own), "averaged": bool(is_in)}
             for layers, own, is_in in zip(winners, misfits, is_averaged, strict=True)
@@ -52,9 +60,10 @@ def of_average(
 def of_search(space: AroundReference, runs: Sequence[Trials], genetic: Genetic) -> Details:
     ends = genetic.population * np.arange(1, genetic.generations + 1) - 1
     least = np.array([np.minimum.accumulate(run.misfits)[ends] for run in runs])
-    fixed = {"half_space_m_s": space.half_space_m_s, "half_space_top_m": space.half_space_top_m}
+    least_m_s, greatest_m_s = rounded(space.vs_range_m_s)
+    bounds = {"least_m_s": least_m_s, "greatest_m_s": greatest_m_s}
     return {
-        "reference": _layers(space.reference.layers) | {"factors": list(space.factors)} | fixed,
+        "reference": _layers(space.reference.layers) | bounds,
         "generations": {"mean": rounded(least.mean(axis=0)), "deviation": rounded(least.std(0))},
     }
 

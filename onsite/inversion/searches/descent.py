@@ -10,7 +10,7 @@ from onsite.inversion.searches.base import Trials
 
 STEP = 2e-3  # of the differences: well above the error of a root
 MOST_STEPS = 25
-PULL = 0.25  # to go from the cube's centre to a corner must halve the misfit, or so
+PULL = 0.25  # a corner of the cube must fit sqrt(1 + 4 PULL) times better than its centre
 
 
 def descend(residuals: Callable[[Floats], Floats], start: Floats) -> Trials:
@@ -24,7 +24,7 @@ def descend(residuals: Callable[[Floats], Floats], start: Floats) -> Trials:
     def pulled(unit: Floats) -> Floats:
         found = residuals(unit)
         size = np.linalg.norm(found, axis=1, keepdims=True)
-        return np.hstack([found, np.sqrt(PULL) * size * (2 * unit - 1) / np.sqrt(len(start) / 4)])
+        return np.hstack([found, size * (2 * unit - 1) * np.sqrt(4 * PULL / len(start))])
 
     def at(point: Floats) -> Floats:
         found = pulled(point[None])[0]
