@@ -27,7 +27,7 @@ MOST_CANDIDATES = 20_000
 CELL = 0.08  # in ln Vs: models that are closer at every depth count as one
 MOST_MEMBERS = 1000
 LISTED_MODELS = 100
-HISTORY_STEPS = 50
+HISTORY_STEPS = 80
 
 
 def ensemble_profile(

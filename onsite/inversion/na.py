@@ -1,7 +1,6 @@
 """Inversion by the neighbourhood algorithm: Wathelet, Jongmans and Ohrnberger (2004)."""
 
 from dataclasses import dataclass, replace
-from itertools import permutations
 
 import numpy as np
 
@@ -26,6 +25,8 @@ RUNS, MODELS = 4, 1000  # for each of the default layerings
 RUNS_OF_GIVEN, MODELS_OF_GIVEN = 8, 5000  # for the user's own
 MOST_TRIALS = 5_000_000
 SURPRISE = 2  # what reversals, or dry ground, cost in the choice of a layering; in unknowns
+CLEAR_GAIN = 2.5  # by which they must divide a misfit that is within the errors already
+MOST_DESCENTS = 4
 PERFECT_FIT = 0.003  # of the expected misfit: a closer fit is no better
 
 _Target = Dispersion | EffectiveVelocity
@@ -36,6 +37,9 @@ class _Layering:
     name: str
     space: Layered
     surprise: int = 0
+
+
+_Searched = tuple[_Layering, list[Trials]]
 
 
 def invert(
@@ -59,8 +63,8 @@ def invert(
         return [_polished(run, run.best, target, space) for run in found]
 
     searched = [(each, explore(at, each.space)) for at, each in enumerate(layerings)]
-    _exchange(searched, target)
-    (chosen, its_runs), *rivals = sorted(searched, key=lambda pair: _criterion(data, *pair))
+    _finish(searched, target)
+    chosen, its_runs = _chosen(data, searched)
     details = {
         "layering": chosen.name,
         "layering_misfits": {each.name: round(_least(found), 5) for each, found in searched},
@@ -73,7 +77,7 @@ def invert(
         its_runs,
         wavefield=options.wavefield or "fundamental",
         details=details,
-        rivals=[(each.space, found) for each, found in rivals],
+        rivals=[(each.space, found) for each, found in searched if each is not chosen],
     )
     predicted_m_s = _target(curve, observations, options).predict(profile.model)
     profile = replace(profile, curve=curve, predicted_m_s=predicted_m_s)
@@ -122,18 +126,31 @@ def _polished(run: Trials, start: Floats, target: _Target, space: Layered) -> Tr
     return Trials(np.vstack([run.points, last.points]), np.append(run.misfits, last.misfits))
 
 
-def _exchange(searched: list[tuple[_Layering, list[Trials]]], target: _Target) -> None:
-    """The same layers in another soil have the same valleys, so each run also tries its twin's.
+def _finish(searched: list[_Searched], target: _Target) -> None:
+    """Each layering's best run descends for as long as that pays.
 
+    It also starts from the best of the same layers in the other soil, which has the same valleys.
     Otherwise the soil would be chosen by which search was the luckier.
     """
-    starts = [[run.best for run in runs] for _, runs in searched]
-    for at, other in permutations(range(len(searched)), 2):
-        space, runs = searched[at][0].space, searched[at][1]
-        if space.layers == searched[other][0].space.layers:
-            runs[:] = [
-                _polished(*pair, target, space) for pair in zip(runs, starts[other], strict=True)
-            ]
+    for layering, runs in searched:
+        at, space = int(np.argmin([run.misfits.min() for run in runs])), layering.space
+        for other, its_runs in searched:
+            if other is not layering and other.space.layers == space.layers:
+                start = min(its_runs, key=lambda run: run.misfits.min()).best
+                runs[at] = _polished(runs[at], start, target, space)
+        for _ in range(MOST_DESCENTS):
+            before = runs[at].misfits.min()
+            runs[at] = _polished(runs[at], runs[at].best, target, space)
+            if runs[at].misfits.min() > 0.9 * before:
+                break
+
+
+def _chosen(curve: ObservedCurve, searched: list[_Searched]) -> _Searched:
+    """Within the curve's errors, reversals can fit its wiggles with a wildly wrong profile."""
+    plain = min(_least(runs) for each, runs in searched if not each.surprise)
+    needed = plain / CLEAR_GAIN if plain < expected_misfit(curve) else np.inf
+    eligible = [pair for pair in searched if not pair[0].surprise or _least(pair[1]) < needed]
+    return min(eligible, key=lambda pair: _criterion(curve, *pair))
 
 
 def _least(runs: list[Trials]) -> float:
