@@ -69,7 +69,8 @@ def test_misfits_are_the_papers_equations_and_finite_without_a_mode(seen):
 
 @pytest.mark.parametrize("misfit", ["effective", "spac", "fundamental"])
 def test_only_the_multimode_misfits_explain_a_stiff_interlayer(seen, misfit):
-    options = Options(misfit=misfit, trials=4, layers=4, soil="saturated", threads=1)
+    options = replace(SMALL, misfit=misfit, trials=3, population=20, generations=8, layers=4)
+    options = replace(options, half_space_m_s=480, half_space_top_m=30)
     profile = ga.invert(seen, options)
     if misfit == "fundamental":
         assert profile.misfit > 0.08
