@@ -1,0 +1,93 @@
+"""H/V and CCA phase velocity at sites on a section: Nakagawa and Nakai (2011), equations 2-6."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import j0, j1
+
+from onsite.earth.model import Floats
+from onsite.line.elements import Complexes
+from onsite.line.incidence import Illumination, incident_waves
+from onsite.line.mesh import Fineness, Mesh
+from onsite.line.scattering import Equations
+from onsite.line.section import Section
+
+RING_POINTS = 12
+STENCIL_NODES = 5  # an element's own slope would be too rough for a ring smaller than it
+_KR = np.geomspace(1e-4, 2.3, 2000)
+_LOG_RATIO = 2 * np.log(j1(_KR) / j0(_KR))
+# The powers H^2, V^2, G0 and G1, from the functionals u, v, w, Z0, and Z1's two real parts.
+_POWERS = np.array([[1, 1, 0, 0, 0, 0], [0, 0, 1, 0, 0, 0], [0, 0, 0, 1, 0, 0], [0, 0, 0, 0, 1, 1]])
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """[H/V or phase velocity, site]; `by_log_vs` adds the cell, for the values' logarithms."""
+
+    values: Floats
+    by_log_vs: Floats | None
+
+
+def respond(
+    section: Section,
+    sites_m: Floats,
+    frequency_hz: float,
+    illumination: Illumination,
+    fineness: Fineness,
+    *,
+    radius_m: float = 0.6,
+    derivatives: bool = False,
+) -> Response:
+    equations = Equations(section, frequency_hz, fineness)
+    mesh = equations.mesh
+    waves = incident_waves(equations, illumination)
+    surface = (mesh.boundary_size * np.arange(len(mesh.node_x_m))[:, None] + np.arange(3)).ravel()
+    functionals = [_functionals(mesh, sites_m, radius_m, wave.ky) for wave in waves]
+    motions = [equations.solve(wave) for wave in waves]
+    seen = [each @ motion[surface] for each, motion in zip(functionals, motions, strict=True)]
+    powers = _POWERS @ np.sum(np.abs(seen) ** 2, axis=0)
+    horizontal, vertical, g0, g1 = powers
+
+    # Equation 6 is the long-wave limit of this Bessel form.
+    log_kr = np.interp(np.log(g1 / g0), _LOG_RATIO, np.log(_KR))
+    values = np.array([np.sqrt(horizontal / vertical), equations.omega * radius_m / np.exp(log_kr)])
+    if not derivatives:
+        return Response(values, None)
+
+    steepness = np.interp(log_kr, np.log(_KR), np.gradient(_LOG_RATIO, np.log(_KR)))
+    by_power = np.zeros((2, *powers.shape))
+    by_power[0, :2] = 0.5 / horizontal, -0.5 / vertical
+    by_power[1, 2:] = 1 / (steepness * g0), -1 / (steepness * g1)
+    by_square = np.einsum("ops,pf->ofs", by_power, _POWERS)
+    by_log_vs = np.zeros((values.size, section.vs_m_s.size))
+    for wave, each, motion, value in zip(waves, functionals, motions, seen, strict=True):
+        sources = np.zeros((mesh.size, values.size), dtype=complex)
+        combined = np.einsum("ofs,fsn->nos", 2 * by_square * value.conj(), each)
+        sources[surface] = combined.reshape(len(surface), -1)
+        by_log_vs += equations.by_log_vs(wave, motion, sources).real
+    return Response(values, by_log_vs.reshape(*values.shape, -1))
+
+
+def _functionals(mesh: Mesh, sites_m: Floats, radius_m: float, ky: float) -> Complexes:
+    """[u, v, w, Z0, Z1's cosine and sine parts; site; surface unknown]. Equations 3 and 4."""
+    angles = 2 * np.pi * np.arange(RING_POINTS) / RING_POINTS
+    nodes_m = mesh.node_x_m
+    ring = _interpolation(nodes_m, sites_m[:, None] + radius_m * np.cos(angles))
+    across = np.exp(-1j * ky * radius_m * np.sin(angles)) / RING_POINTS
+    terms = np.array([np.ones(RING_POINTS), np.cos(angles), np.sin(angles)]) * across
+    functionals = np.zeros((6, len(sites_m), len(nodes_m), 3), dtype=complex)
+    functionals[[0, 1, 2], :, :, [0, 1, 2]] = _interpolation(nodes_m, sites_m)
+    functionals[3:, :, :, 2] = np.einsum("tp,spn->tsn", terms, ring)
+    return functionals.reshape(6, len(sites_m), -1)
+
+
+def _interpolation(nodes_m: Floats, at_m: Floats) -> Floats:
+    """Lagrange's weights over the nearest nodes: [..., node]."""
+    nearest = np.abs(at_m[..., None] - nodes_m).argmin(axis=-1)
+    first = np.clip(nearest - STENCIL_NODES // 2, 0, len(nodes_m) - STENCIL_NODES)
+    stencil = first[..., None] + np.arange(STENCIL_NODES)
+    x_m, own = nodes_m[stencil], np.eye(STENCIL_NODES, dtype=bool)
+    factors = (at_m[..., None] - x_m)[..., None, :] / (x_m[..., None] - x_m[..., None, :] + own)
+    weights = np.zeros((*at_m.shape, len(nodes_m)))
+    np.put_along_axis(weights, stencil, np.where(own, 1, factors).prod(axis=-1), axis=-1)
+    return weights

@@ -1,0 +1,41 @@
+"""Ground that varies along a line and with depth, but not across the line."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from onsite.earth.model import Floats, Model
+from onsite.earth.soils import Soil
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """Cells in layers that follow the surface, over a half-space, between two flat columns."""
+
+    surface_m: Floats  # rows of distance and elevation, joined by straight lines
+    edges_m: Floats  # of the cells, along the line
+    thickness_m: Floats
+    vs_m_s: Floats  # [layer, column]
+    left_vs_m_s: Floats
+    right_vs_m_s: Floats
+    half_space_vs_m_s: float
+    soil: Soil
+    damping: float = 0.0  # ratio of critical, in the layers and the upper half-space
+
+    def elevation_m(self, x_m: Floats) -> Floats:
+        """Level beyond the cells."""
+        inside_m = np.clip(x_m, self.edges_m[0], self.edges_m[-1])
+        return np.asarray(np.interp(inside_m, *self.surface_m.T))
+
+    @property
+    def padded_vs_m_s(self) -> Floats:
+        """With the two flat columns and the half-space."""
+        layers = np.column_stack([self.left_vs_m_s, self.vs_m_s, self.right_vs_m_s])
+        return np.vstack([layers, np.full(layers.shape[1], self.half_space_vs_m_s)])
+
+    def column(self, x_m: float) -> Model:
+        index = np.searchsorted(self.edges_m, x_m, side="right")
+        return self.soil.model(self.thickness_m, self.padded_vs_m_s[:, index])
+
+    def with_cells(self, vs_m_s: Floats) -> "Section":
+        return replace(self, vs_m_s=vs_m_s.reshape(self.vs_m_s.shape))
