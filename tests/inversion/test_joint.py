@@ -47,9 +47,7 @@ def test_a_weight_gives_equation_1(observations):
     assert 3 * np.mean(target.residuals(model.layers[None]) ** 2) == pytest.approx(f, 1e-4)
 
 
-def test_rock_is_found_below_the_curves_reach(observations, monkeypatch):
-    monkeypatch.setattr(joint, "RUNS", 2)
-    monkeypatch.setattr(joint, "WALK_STEPS", 300)
+def test_rock_is_found_below_the_curves_reach(observations):
     shares = []
     profile = joint.invert(observations, Options(seed=1), shares.append)
     curve = observations.curve
