@@ -17,7 +17,7 @@ test: $(TEST)/installed
 $(DEMO)/installed: pyproject.toml
 	$(PYTHON) -m venv $(DEMO)
 	$(DEMO)/bin/pip install --quiet --editable .
-	$(DEMO)/bin/python -m onsite.earth.warm
+	$(DEMO)/bin/python -m onsite.inversion.warm
 	touch $@
 
 $(TEST)/installed: pyproject.toml

@@ -46,7 +46,7 @@ compile_solver() {
     # As the services' user and into their cache, or the first site would wait for the compiler.
     install -d -o onsite -g onsite /var/cache/onsite
     runuser -u onsite -- env NUMBA_CACHE_DIR=/var/cache/onsite/numba \
-        /opt/onsite/bin/python -I -m onsite.earth.warm ||
+        /opt/onsite/bin/python -I -m onsite.inversion.warm ||
         echo "The solver was not compiled now. It will be when it is first used."
 }
 

@@ -15,7 +15,7 @@ settings.load_profile("seeded")
 def pytest_sessionstart(session):
     """Compiles the solver once, before the workers would each do it."""
     if getattr(session.config.option, "numprocesses", None):
-        subprocess.run([sys.executable, "-m", "onsite.earth.warm"], check=True)
+        subprocess.run([sys.executable, "-m", "onsite.inversion.warm"], check=True)
 
 
 @pytest.fixture(scope="session")

@@ -1,4 +1,4 @@
-"""`python -m onsite.earth.warm` compiles the kernels into numba's cache."""
+"""`python -m onsite.inversion.warm` compiles the kernels into numba's cache."""
 
 import numpy as np
 
