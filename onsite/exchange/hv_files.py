@@ -49,7 +49,7 @@ def read_hv(path: Path) -> ObservedHv:
 
 def _with_own_f0(hv: ObservedHv) -> ObservedHv:
     """By the rules of `onsite hv`, as if every window had given this curve."""
-    even_hz = np.geomspace(*hv.frequency_hz[[0, -1]], POINTS)
+    even_hz = np.geomspace(hv.frequency_hz[0], hv.frequency_hz[-1], POINTS)
     logs = np.interp(np.log(even_hz), np.log(hv.frequency_hz), np.log(hv.ratio))
     peaks = resonances(average(even_hz, np.tile(logs, (MIN_WINDOWS, 1))))
     return replace(hv, f0_hz=float(f"{peaks[0].frequency_hz:.4g}")) if peaks else hv
