@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -48,7 +49,7 @@ def test_borehole_and_active_curve_give_an_ensemble(tmp_path):
     assert len(found["curve"]["frequency_hz"]) == 15
     ensemble = found["details"]["ensemble"]
     spread = ensemble["vs30_m_s"]
-    assert spread["p5"] < wathelet.ONE_LAYER.average_vs_m_s(0, 30) < spread["p95"]
+    assert spread["p50"] == pytest.approx(wathelet.ONE_LAYER.average_vs_m_s(0, 30), rel=0.04)
     assert sum(spread["counts"]) == ensemble["members"] > 1
     suite = swprepost.GroundModelSuite.from_geopsy(models)
     assert suite.misfits == pytest.approx([each["misfit"] for each in ensemble["models"]])
@@ -91,9 +92,9 @@ def test_defaults_find_a_stiff_interlayer_and_check_its_peak():
     assert "reversals" in profile.details["layering"]
     assert profile.model.average_vs_m_s(0, 30) == pytest.approx(ground.average_vs_m_s(0, 30), 0.04)
 
-    peak_hz = profile.details["ellipticity"]["peak_hz"]
-    for f0_hz, codes in ((1.1 * peak_hz, []), (0.5 * peak_hz, ["ellipticity"])):
-        checked = with_peak_check(profile, ObservedHv(np.ones(1), np.ones(1), f0_hz))
+    resonant = replace(profile, model=SOILS["dry"].model([20], [200, 2000]))  # at 2.5 Hz
+    for f0_hz, codes in ((2.7, []), (1.2, ["ellipticity"])):
+        checked = with_peak_check(resonant, ObservedHv(np.ones(1), np.ones(1), f0_hz))
         assert [notice.code for notice in checked.notices] == codes
 
 
