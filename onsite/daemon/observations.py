@@ -20,7 +20,7 @@ from onsite.wording.messages import say
 
 def read_observations(survey: Survey, site: Site) -> Observations:
     """Spectra are not stored, so the site is analysed again, with its own settings."""
-    return site_observations(_analysed(survey, site))
+    return site_observations(analysed_site(survey, site, settings_of(survey, site)))
 
 
 @contextmanager
@@ -54,8 +54,8 @@ def settings_of(survey: Survey, site: Site) -> Settings:
     return stored_settings(survey.choices.settings() if own is None else own)
 
 
-def _analysed(survey: Survey, site: Site) -> SiteResult:
-    in_use, settings = recordings_in_use(survey, site), settings_of(survey, site)
+def analysed_site(survey: Survey, site: Site, settings: Settings) -> SiteResult:
+    in_use = recordings_in_use(survey, site)
     results = [open_analysis(survey, recording, settings).result() for recording in in_use]
     return site_result(results, settings)
 

@@ -124,7 +124,7 @@ def _headerless_rows(table: Table, rows: list[Row], first: Row | None) -> list[R
 def read_stations(table: Table, rows: Sequence[Row], column: int) -> list[str]:
     lines: dict[str, int] = {}
     for row in rows:
-        name = _station(table, row, column)
+        name = row_name(table, row, column, "station")
         so_far = Layout(tuple(Sensor(station, 0.0, 0.0) for station in lines))
         if twin := so_far.station_of(Channel("", name, "", "")):
             raise table.error(
@@ -134,14 +134,14 @@ def read_stations(table: Table, rows: Sequence[Row], column: int) -> list[str]:
     return list(lines)
 
 
-def _station(table: Table, row: Row, column: int) -> str:
+def row_name(table: Table, row: Row, column: int, kind: str) -> str:
     name = unescaped(unicodedata.normalize("NFC", row.cell(column)))
     if UNDECODED in name:
         problem = "is in an unknown encoding. Save the file as UTF-8."
     elif name.casefold().rstrip(":") in SUMMARIES:
-        problem = "looks like a spreadsheet's summary, not a sensor. Delete the row."
+        problem = f"looks like a spreadsheet's summary, not a {kind}. Delete the row."
     elif not name or re.search(r"[\x00-\x1f\x7f-\x9f]", name):
-        problem = "is not a station name. Type the sensor's name."
+        problem = f"is not a {kind} name. Type the {kind}'s name."
     else:
         return name
     raise table.error(row, f"{shown(name)} {problem}")
