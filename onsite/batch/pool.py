@@ -49,6 +49,15 @@ class Pool:
         while flying:
             yield self._land(flying, ordered)
 
+    def results(
+        self, function: Callable[[Item], Result], items: Iterable[Item]
+    ) -> Iterator[Result]:
+        """As the built-in `map`, for work that needs every item: the first failure is raised."""
+        for _, result in self.map(function, items, ordered=True):
+            if isinstance(result, Failure):
+                raise InputError(f"A worker could not finish. {result.message}")
+            yield result
+
     def _land(self, flying: deque[tuple[Any, Item]], ordered: bool) -> tuple[Item, Any]:
         futures = [flying[0][0]] if ordered else [future for future, _ in flying]
         while (index := next((n for n, f in enumerate(futures) if f.done()), None)) is None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from onsite.cli.invert_options import chosen_options, method_options
-from onsite.cli.options import config_options
+from onsite.cli.options import config_options, pool_options
 from onsite.daemon.config import Config
 from onsite.errors import InputError
 
@@ -26,13 +26,7 @@ _PATH = click.Path(path_type=Path, readable=False)
 @click.option("--out", metavar="DIR", required=True, type=_PATH, help="Where results go.")
 @click.option("--reanalyse", is_flag=True, help="Give each site's whole result, with its profile.")
 @config_options
-@click.option(
-    "--workers",
-    metavar="N",
-    type=click.IntRange(1, 1024),
-    help="Sites at once.  [default: all cores, or all of the cluster]",
-)
-@click.option("--scheduler", metavar="ADDRESS", help="Of a dask cluster, as tcp://HOST:8786.")
+@pool_options("Sites")
 @method_options
 def command(
     inputs: tuple[Path, ...],

@@ -10,6 +10,7 @@ import numpy as np
 
 from onsite.array.estimators.points import Points
 from onsite.cli.invert_inputs import Source
+from onsite.cli.invert_line_options import Directions
 from onsite.daemon.observations import analysed_site, open_site, settings_of
 from onsite.daemon.overview import overview
 from onsite.earth.model import Floats
@@ -17,7 +18,10 @@ from onsite.errors import InputError
 from onsite.exchange.arrivals import arrivals_of, read_arrivals
 from onsite.exchange.line_tables import read_elevations, read_line_sites, read_surface
 from onsite.inversion.problem import Observations
-from onsite.line.azimuths import Arrivals
+from onsite.inversion.targets.hv import MEAN_OVER_SUM
+from onsite.line.azimuths import Arrivals, along_line, weighted
+from onsite.line.incidence import Illumination
+from onsite.line.problem import LineSite
 from onsite.planning.geodesy import Place, course
 from onsite.survey.connection import connect_untouched
 from onsite.survey.store import Survey
@@ -90,7 +94,7 @@ def from_survey(db: Path) -> Route:
 
 def levelled(
     route: Route, elevations: Path | None, surface: Path | None, is_flat: bool
-) -> tuple[Route, Floats | None]:
+) -> tuple[Route, tuple[tuple[float, float], ...]]:
     """Gives every site an elevation. With it comes the surface, if there is a table of it."""
     ground_m = read_surface(surface) if surface else None
     listed = read_elevations(elevations) if elevations else {}
@@ -107,16 +111,17 @@ def levelled(
                 " with --elevations or --surface, or say that the ground is --flat."
             )
         stops.append(replace(stop, elevation_m=elevation_m))
-    return replace(route, stops=stops), ground_m
+    points = [] if ground_m is None else ground_m.tolist()
+    return replace(route, stops=stops), tuple((x_m, z_m) for x_m, z_m in points)
 
 
-def observed(route: Route, may_skip: bool) -> list[tuple[Stop, Observations]]:
+def line_sites(route: Route, may_skip: bool) -> list[LineSite]:
     """A survey cannot be edited as a table can, so its sites without a curve are passed over."""
     found = []
     for stop in route.stops:
         notes: list[str] = []
         try:
-            found.append((stop, stop.observe(notes)))
+            found.append(_line_site(stop, stop.observe(notes)))
         except InputError as error:
             if not may_skip:
                 raise InputError(f"{route.path}, site {stop.name!r}: {error}") from None
@@ -128,7 +133,34 @@ def observed(route: Route, may_skip: bool) -> list[tuple[Stop, Observations]]:
     return found
 
 
-def fk_arrivals(route: Route, stops: Sequence[Stop]) -> list[Arrivals]:
+def illumination(
+    route: Route, sites: Sequence[LineSite], directions: Directions, modes: int
+) -> Illumination:
+    if directions.source == "assumed":
+        return Illumination(modes=modes)
+    angles_deg, powers = np.array(directions.angles_deg), directions.powers
+    bearing_deg = route.bearing_deg if directions.bearing_deg is None else directions.bearing_deg
+    if directions.source == "fk":
+        assert bearing_deg is not None
+        angles_deg, shares = weighted(_fk_arrivals(route, sites), bearing_deg)
+        powers = tuple(shares.tolist())
+    elif directions.is_compass:
+        assert bearing_deg is not None
+        angles_deg = along_line(angles_deg, bearing_deg)
+    return Illumination(tuple(angles_deg.tolist()), powers, modes)
+
+
+def _line_site(stop: Stop, observations: Observations) -> LineSite:
+    assert stop.elevation_m is not None
+    site = LineSite(stop.name, stop.distance_m, stop.elevation_m, observations.curve)
+    if hv := observations.hv:
+        return replace(site, hv_frequency_hz=hv.frequency_hz, hv_ratio=hv.ratio / MEAN_OVER_SUM)
+    return site
+
+
+def _fk_arrivals(route: Route, sites: Sequence[LineSite]) -> list[Arrivals]:
+    names = {site.name for site in sites}
+    stops = [stop for stop in route.stops if stop.name in names]
     found = [each for stop in stops if (each := stop.arrivals())]
     if not found:
         raise InputError(

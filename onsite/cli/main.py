@@ -16,6 +16,7 @@ COMMANDS = (
     "huddle",
     "hv",
     "invert",
+    "invert-line",
     "batch",
     "forward",
     "replay",
@@ -41,7 +42,7 @@ class LazyCommands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = import_module(f"onsite.cli.{cmd_name}").command
+        command: click.Command = import_module(f"onsite.cli.{cmd_name.replace('-', '_')}").command
         return command
 
     def invoke(self, ctx: click.Context) -> Any:

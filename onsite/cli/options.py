@@ -79,3 +79,17 @@ def _parse(assignment: str) -> tuple[str, float | str]:
         with suppress(ValueError):
             return name, number(text)
     return name, text
+
+
+def pool_options(items: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """--workers and --scheduler, for a command that shares its `items` out."""
+    workers = click.option(
+        "--workers",
+        metavar="N",
+        type=click.IntRange(1, 1024),
+        help=f"{items} at once.  [default: all cores, or all of the cluster]",
+    )
+    scheduler = click.option(
+        "--scheduler", metavar="ADDRESS", help="Of a dask cluster, as tcp://HOST:8786."
+    )
+    return lambda command: workers(scheduler(command))

@@ -13,9 +13,10 @@ from onsite.exchange.layouts import row_name
 from onsite.exchange.table_files import read_table
 from onsite.exchange.tables import Row, unescaped
 from onsite.exchange.text import MB, shown
+from onsite.line.layout import MOST_SITES
+from onsite.line.problem import MOST_SURFACE_POINTS
 
 MAX_TABLE_BYTES = MB
-MAX_LINE_SITES = 200
 MAX_ROWS = 5000
 
 _LABELS = {
@@ -43,7 +44,7 @@ class SiteRow:
 def read_line_sites(path: Path) -> list[SiteRow]:
     """File names count from the table's own folder."""
     expected = "A line's table has the header name,distance_m,elevation_m,curve,hv."
-    headed = _headed(path, ("name", "distance", "curve"), MAX_LINE_SITES, expected)
+    headed = _headed(path, ("name", "distance", "curve"), MOST_SITES, expected)
     has_elevations = headed.column("elevation", _LABELS["elevation"]) is not None
     lengths = _lengths(headed, ("distance", "elevation")[: 1 + has_elevations])
     sites = []
@@ -67,7 +68,7 @@ def read_elevations(path: Path) -> dict[str, float]:
 def read_surface(path: Path) -> Floats:
     """Rows of distance and elevation, in rising distance."""
     expected = "A surface has the header distance_m,elevation_m."
-    headed = _headed(path, ("distance", "elevation"), MAX_ROWS, expected)
+    headed = _headed(path, ("distance", "elevation"), MOST_SURFACE_POINTS, expected)
     points: dict[float, float] = {}
     rows = zip(headed.rows, _lengths(headed, ("distance", "elevation")), strict=True)
     for row, (distance_m, elevation_m) in rows:

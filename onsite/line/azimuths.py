@@ -1,4 +1,4 @@
-"""From compass directions, typed or measured by FK, to the directions that a section is lit from."""
+"""From compass directions, typed or measured by FK, to a section's azimuths."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
