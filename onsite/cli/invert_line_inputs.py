@@ -164,8 +164,8 @@ def _fk_arrivals(route: Route, sites: Sequence[LineSite]) -> list[Arrivals]:
     found = [each for stop in stops if (each := stop.arrivals())]
     if not found:
         raise InputError(
-            f"{route.path}: no site has a valid FK result, which takes five sensors or more (and,"
-            " in a table, a column fk). Give --azimuths or --back-azimuths as numbers."
+            f"{route.path}: no site has a valid FK result. That takes five sensors, four windows of"
+            " time and, in a table, a column fk. Give --azimuths or --back-azimuths as numbers."
         )
     if len(found) < len(stops):
         route.notes.append(f"Only {len(found)} of {len(stops)} sites have a valid FK result.")

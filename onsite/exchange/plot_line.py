@@ -63,6 +63,9 @@ def draw_section(document: Document, title: str) -> Figure:
     figure.colorbar(cells, ax=change, label="Change of Vs (%)")
     for axes in (result, change):
         _hatch(axes, section)
+    start.set_anchor("E")  # as a colour bar anchors the others
+    history.set_box_aspect(max(start.get_data_ratio() * float(start.get_aspect()), PANEL_SHAPE))
+    history.set_anchor("E")
     _draw_history(history, document)
     set_notes(figure, _notes(document))
     return figure

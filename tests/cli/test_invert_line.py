@@ -142,7 +142,7 @@ def test_bad_input_is_refused_before_the_work(folder, asked, arguments, message)
 
 def lit_blocks(seed):
     """Waves that travel 30 degrees north of west."""
-    return as_blocks(motion(RING, 240, seed, towards_deg=300, spread_deg=20), RING)
+    return as_blocks(motion(RING, 600, seed, towards_deg=300, spread_deg=20), RING)
 
 
 def mean_azimuth_deg(options):
