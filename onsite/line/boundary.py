@@ -22,6 +22,7 @@ from onsite.line.mesh import Mesh
 # Damping says which way a wave carries energy, even one whose crests run backwards.
 TRACE_OF_DAMPING = 1e-9
 U, V, W = (slice(component, None, 3) for component in range(3))
+ALL = slice(None)
 
 
 class Column:
@@ -42,27 +43,30 @@ class Column:
         love_k2, love = scipy.linalg.eig(np.linalg.solve(a[V, V], -c[V, V]))
         self.rayleigh_count = len(rayleigh_k2)
         self._k2 = np.concatenate([rayleigh_k2, love_k2])
-        self._radial, self._vertical = np.split(rayleigh, 2)
-        self._transverse = love
+        self._shapes = np.zeros((3, len(love), len(self._k2)), dtype=complex)
+        self._shapes[::2, :, : self.rayleigh_count] = np.split(rayleigh, 2)
+        self._shapes[1, :, self.rayleigh_count :] = love
 
     @property
     def wavenumbers(self) -> Complexes:
         return np.asarray(np.sqrt(self._k2))
 
-    def waves(self, ky: float, direction: int) -> tuple[Complexes, Complexes, Complexes]:
+    def waves(
+        self, ky: float, direction: int, modes: slice | list[int] = ALL
+    ) -> tuple[Complexes, Complexes, Complexes]:
         """kx, and each mode's motion and traction, for waves that go towards `direction` (+-1)."""
-        kx = -1j * direction * np.sqrt(ky**2 - self._k2)
-        split = self.rayleigh_count
-        motion = np.zeros((len(kx), len(kx)), dtype=complex)
-        motion[U] = np.hstack([self._radial * kx[:split], -self._transverse * ky])
-        motion[V] = -1j * np.hstack([self._radial * ky, self._transverse * kx[split:]])
-        motion[W, :split] = self._vertical
+        kx = -1j * direction * np.sqrt(ky**2 - self._k2[modes])
+        radial, transverse, vertical = self._shapes[..., modes]
+        motion = np.empty((len(self._k2), len(kx)), dtype=complex)
+        motion[U] = radial * kx - transverse * ky
+        motion[V] = -1j * (radial * ky + transverse * kx)
+        motion[W] = vertical
         motion /= np.linalg.norm(motion, axis=0)
         b = self._parts[0, 1] + ky * self._parts[0, 2]
         return kx, motion, self._parts[0, 0] @ (-1j * kx * motion) + b @ motion
 
     def impedance(self, ky: float, direction: int) -> Complexes:
-        """Traction over motion, for any sum of waves that go towards `direction`."""
+        """Traction over motion, for any sum of waves that go towards `direction`. Symmetric."""
         _, motion, traction = self.waves(ky, direction)
         return np.asarray(np.linalg.solve(motion.T, traction.T).T)
 

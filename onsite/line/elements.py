@@ -5,6 +5,7 @@ damping. The strain is linear in d/dx, d/dz and ky, so the stiffness is K0 + ky 
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,6 +49,7 @@ def materials_by_log_vs(soil: Soil, vs_m_s: Floats, damping: Floats) -> Material
     return Materials(p_modulus - 2 * mu, mu, own.density * by_density)
 
 
+@cache
 def shape_functions(points: int) -> tuple[Floats, Floats, Floats]:
     """Gauss weights on the unit interval, and the three quadratics' values and slopes there."""
     s, weights = np.polynomial.legendre.leggauss(points)
@@ -55,6 +57,7 @@ def shape_functions(points: int) -> tuple[Floats, Floats, Floats]:
     return weights / 2, values, np.column_stack([2 * s - 1, -4 * s, 2 * s + 1])
 
 
+@cache
 def _unit_integrals(points: int) -> Floats:
     """Over the unit square, of the products of d/dx, d/dz and the value: [3, 3, node, node]."""
     weights, values, slopes = shape_functions(points)
@@ -69,6 +72,7 @@ def element_matrices(
     chain = np.zeros((len(width_m), 3, 3))
     chain[:, 0, 0], chain[:, 0, 1] = 1 / width_m, slope / height_m
     chain[:, 1, 1], chain[:, 2, 2] = 1 / height_m, 1
+    chain_pairs = np.einsum("epr,eqs->epqrs", chain, chain).reshape(-1, 9, 9)
     area_m2 = width_m * height_m
     order = np.array([[0, 0, 1], [0, 0, 1], [1, 1, 2]]) == np.arange(3)[:, None, None]
 
@@ -77,7 +81,8 @@ def element_matrices(
         (made_of.lame_lambda, BY_LAMBDA, LAMBDA_POINTS),
         (made_of.mu, BY_MU, EXACT_POINTS),
     ):
-        local = np.einsum("npq,pqij,epr,eqs->neijrs", order, energy, chain, chain, optimize=True)
+        by_order = np.einsum("npq,pqij->nijpq", order, energy).reshape(3, 1, 9, 9)
+        local = (by_order @ chain_pairs).reshape(3, -1, 3, 3, 3, 3)
         coefficients.append(local * (modulus * area_m2)[:, None, None, None, None])
         integrals.append(_unit_integrals(points))
     inertia = omega**2 * made_of.density * area_m2

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import j0, j1
 
 from onsite.earth.model import Floats
+from onsite.errors import InputError
 from onsite.line.elements import Complexes
 from onsite.line.incidence import Illumination, incident_waves
 from onsite.line.mesh import Fineness, Mesh
@@ -38,8 +39,10 @@ def respond(
     radius_m: float = 0.6,
     derivatives: bool = False,
 ) -> Response:
+    """A phase velocity is NaN where the ring's coefficient is beyond that of any velocity."""
     equations = Equations(section, frequency_hz, fineness)
     mesh = equations.mesh
+    _check_rings(mesh, sites_m, radius_m, _KR[-1] * fineness.slowest_m_s / equations.omega)
     waves = incident_waves(equations, illumination)
     surface = (mesh.boundary_size * np.arange(len(mesh.node_x_m))[:, None] + np.arange(3)).ravel()
     functionals = [_functionals(mesh, sites_m, radius_m, wave.ky) for wave in waves]
@@ -49,7 +52,7 @@ def respond(
     horizontal, vertical, g0, g1 = powers
 
     # Equation 6 is the long-wave limit of this Bessel form.
-    log_kr = np.interp(np.log(g1 / g0), _LOG_RATIO, np.log(_KR))
+    log_kr = np.interp(np.log(g1 / g0), _LOG_RATIO, np.log(_KR), left=np.nan, right=np.nan)
     values = np.array([np.sqrt(horizontal / vertical), equations.omega * radius_m / np.exp(log_kr)])
     if not derivatives:
         return Response(values, None)
@@ -61,11 +64,23 @@ def respond(
     by_square = np.einsum("ops,pf->ofs", by_power, _POWERS)
     by_log_vs = np.zeros((values.size, section.vs_m_s.size))
     for wave, each, motion, value in zip(waves, functionals, motions, seen, strict=True):
-        sources = np.zeros((mesh.size, values.size), dtype=complex)
         combined = np.einsum("ofs,fsn->nos", 2 * by_square * value.conj(), each)
-        sources[surface] = combined.reshape(len(surface), -1)
+        sources = combined.reshape(-1, 3, values.size)
         by_log_vs += equations.by_log_vs(wave, motion, sources).real
     return Response(values, by_log_vs.reshape(*values.shape, -1))
+
+
+def _check_rings(mesh: Mesh, sites_m: Floats, radius_m: float, widest_m: float) -> None:
+    if not 0 < radius_m <= widest_m:
+        raise InputError(
+            f"A ring of {radius_m:g} m has no one CCA velocity at this frequency. Give a radius"
+            f" above 0 and up to {widest_m:.3g} m, or lower the top of the band."
+        )
+    if not (
+        len(sites_m)
+        and mesh.x_m[0] + radius_m <= sites_m.min() <= sites_m.max() <= mesh.x_m[-1] - radius_m
+    ):
+        raise InputError("The sites' rings must lie on the section. Extend its cells to all sites.")
 
 
 def _functionals(mesh: Mesh, sites_m: Floats, radius_m: float, ky: float) -> Complexes:

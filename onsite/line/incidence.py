@@ -7,12 +7,14 @@ import numpy as np
 from onsite.earth.mixture import RAYLEIGH_OVER_LOVE
 from onsite.earth.model import Floats, Model
 from onsite.earth.modes import Modes, solve_modes
+from onsite.errors import InputError
 from onsite.line.scattering import Equations, Incident
 
 PAPER_AZIMUTHS_DEG = (0.0, 30.0, 45.0, 60.0, 120.0, 135.0, 150.0, 180.0)
 # A wave along the strike never enters the section, and one close to it barely does.
 LEAST_GRAZING_DEG = 10.0
 SAME_MODE = 0.05  # between a thin-layer wavenumber and the exact one
+NEGLIGIBLE_POWER = 1e-3  # of its kind of wave: such a mode, at its cut-off, may lie below the base
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,16 @@ class Illumination:
     azimuths_deg: tuple[float, ...] = PAPER_AZIMUTHS_DEG
     powers: tuple[float, ...] | None = None
     modes: int = 1
+
+    def __post_init__(self) -> None:
+        if not (self.azimuths_deg and np.isfinite(self.azimuths_deg).all() and self.modes >= 1):
+            raise InputError("Incident waves need at least one azimuth, in degrees, and one mode.")
+        if self.powers is not None and not (
+            len(self.powers) == len(self.azimuths_deg)
+            and min(self.powers) >= 0
+            and 0 < sum(self.powers) < np.inf
+        ):
+            raise InputError("Give one power for each azimuth: none negative, and not all zero.")
 
 
 def amplitudes(
@@ -45,18 +57,21 @@ def amplitudes(
 
 
 def incident_waves(equations: Equations, illumination: Illumination) -> list[Incident]:
-    modes = {direction: _modes(equations, direction, illumination.modes) for direction in (1, -1)}
+    """In order of ky, so that those which share a factorisation come together."""
+    directions = [1 if np.cos(np.radians(each)) >= 0 else -1 for each in illumination.azimuths_deg]
+    modes = {each: _modes(equations, each, illumination.modes) for each in set(directions)}
     powers = illumination.powers or (1.0,) * len(illumination.azimuths_deg)
     half_length_m = np.ptp(equations.section.edges_m) / 2
     waves = []
-    for azimuth_deg, power in zip(illumination.azimuths_deg, powers, strict=True):
-        direction = 1 if np.cos(np.radians(azimuth_deg)) >= 0 else -1
+    for azimuth_deg, direction, power in zip(
+        illumination.azimuths_deg, directions, powers, strict=True
+    ):
         across = min(abs(np.sin(np.radians(azimuth_deg))), np.cos(np.radians(LEAST_GRAZING_DEG)))
         side = equations.sides[direction]
         margin_m = equations.section.edges_m[0] - equations.mesh.x_m[0]
         for index, amplitude in modes[direction]:
             ky = float(side.wavenumbers[index].real * across)
-            kx, motion, traction = (each[..., index] for each in side.waves(ky, direction))
+            kx, motion, traction = (each[..., 0] for each in side.waves(ky, direction, [index]))
             at_surface = (
                 abs(motion[2]) if index < side.rayleigh_count else np.linalg.norm(motion[:2])
             )
@@ -64,20 +79,39 @@ def incident_waves(equations: Equations, illumination: Illumination) -> list[Inc
             decay = np.exp(-abs(kx.imag) * (half_length_m + margin_m))
             scale = np.sqrt(power) * amplitude / at_surface / decay
             waves.append(Incident(ky, direction, scale * motion, scale * traction))
-    return waves
+    return sorted(waves, key=lambda wave: wave.ky)
 
 
 def _modes(equations: Equations, direction: int, count: int) -> list[tuple[int, float]]:
     """The thin-layer modes that are true surface waves, not echoes of the base; with amplitudes."""
     side = equations.sides[direction]
     model = equations.section.column(-direction * np.inf)
-    rayleigh, love, vertical, transverse = amplitudes(model, equations.omega / (2 * np.pi), count)
+    frequency_hz = equations.omega / (2 * np.pi)
+    rayleigh, love, vertical, transverse = amplitudes(model, frequency_hz, count)
     is_rayleigh = np.arange(len(side.wavenumbers)) < side.rayleigh_count
+    where = (
+        f"At {frequency_hz:.3g} Hz the ground at the line's {'start' if direction > 0 else 'end'}"
+    )
+    # Damping is the same as a complex frequency, which moves k by way of the group velocity.
+    shift = equations.omega * ((1 + 2j * equations.section.damping) ** -0.5 - 1)
     found = []
-    for exact, sizes, kind in ((rayleigh, vertical, is_rayleigh), (love, transverse, ~is_rayleigh)):
-        for velocity_m_s, size in zip(exact.phase_m_s[:, 0], sizes, strict=True):
-            k = side.wavenumbers * velocity_m_s / equations.omega
-            error = np.where(kind, np.abs(k.real - 1) + 0.2 * np.abs(k.imag), np.inf)
-            if size > 0 and error.min() < SAME_MODE:
-                found.append((int(error.argmin()), float(size)))
+    for name, exact, sizes, is_free in (
+        ("Rayleigh", rayleigh, vertical, is_rayleigh),
+        ("Love", love, transverse, ~is_rayleigh),
+    ):
+        if not sizes.any():
+            raise InputError(f"{where} guides no {name} wave. Give a faster half-space.")
+        for mode in np.flatnonzero(sizes):
+            k = equations.omega / exact.phase_m_s[mode, 0] + shift / exact.group_m_s[mode, 0]
+            off = side.wavenumbers / k - 1
+            # The base damps a deep mode, but hardly changes its speed.
+            error = np.where(is_free, np.abs(off.real) + 0.2 * np.abs(off.imag), np.inf)
+            if error.min() < SAME_MODE:
+                found.append((int(error.argmin()), float(sizes[mode])))
+                is_free[error.argmin()] = False
+            elif sizes[mode] ** 2 > NEGLIGIBLE_POWER * np.sum(sizes**2):
+                raise InputError(
+                    f"{where} has a {name} mode of {exact.phase_m_s[mode, 0]:.0f} m/s that the"
+                    " mesh does not hold. Use more elements a wave, or fewer modes."
+                )
     return found

@@ -1,12 +1,12 @@
 """Nine-node elements in rows that follow the surface, down to a fixed base."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from onsite.earth.model import Floats
+from onsite.errors import InputError
 from onsite.line.section import Section
 
 Ints = NDArray[np.int64]
@@ -15,6 +15,9 @@ BASE_WAVELENGTHS = 4.0  # of the half-space's S wave, as in the paper
 BASE_DAMPING = 0.4  # reached at the base, so that it reflects no body waves
 GROWTH = 1.5
 MARGIN_ELEMENTS = 2
+THINNEST = 0.02  # of an element: a corner of the surface closer to a cell's edge is moved onto it
+MOST_BYTES = 800e6
+MOST_ROWS = 120  # the work grows as their cube
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,10 @@ class Fineness:
     slowest_m_s: float
     elements_per_wave: float = 4.0
     absorbing_base: bool = True
+
+    def __post_init__(self) -> None:
+        if not (0 < self.slowest_m_s < np.inf and 1 <= self.elements_per_wave < np.inf):
+            raise InputError("A mesh needs a velocity above 0, and at least one element a wave.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,17 +68,24 @@ class Mesh:
         return numbers.reshape(len(self.slope), len(self.layer), 27)
 
 
+def factor_bytes(columns: float, rows: float) -> float:
+    """Of one factorisation, at most: four complex blocks for each column of elements."""
+    return 4 * 16 * columns * (6 * rows) ** 2
+
+
 def make_mesh(section: Section, frequency_hz: float, fineness: Fineness) -> Mesh:
+    """Refuses a mesh that would not fit in memory."""
+    if not 0 < frequency_hz < np.inf:
+        raise InputError(f"The frequency must be above 0, not {frequency_hz:g} Hz.")
     size_m = fineness.slowest_m_s / frequency_hz / fineness.elements_per_wave
-    first_m, last_m = section.edges_m[[0, -1]]
-    corners_m = np.clip(section.surface_m[:, 0], first_m, last_m)
-    margins_m = [first_m - MARGIN_ELEMENTS * size_m, last_m + MARGIN_ELEMENTS * size_m]
-    x_m = _divide(
-        np.unique(np.concatenate([section.edges_m, corners_m, margins_m]).round(3)), size_m
-    )
+    marks_m = _marks_m(section, size_m)
+    along = _counts(np.hypot(np.diff(marks_m), np.diff(section.elevation_m(marks_m))), size_m)
+    down = _counts(section.thickness_m, size_m)
+    _check_size(along.sum(), down.sum() + fineness.elements_per_wave, frequency_hz)
+    x_m = _divide(marks_m, along)
 
     interfaces_m = np.append(0, np.cumsum(section.thickness_m))
-    depths_m = list(_divide(interfaces_m, size_m))
+    depths_m = list(_divide(interfaces_m, down))
     depths_m.insert(1, 0.4 * depths_m[1])  # Rayleigh waves change fastest just under the surface
     wave_m = section.half_space_vs_m_s / frequency_hz
     step_m, under_m = size_m, 0.0
@@ -81,6 +95,7 @@ def make_mesh(section: Section, frequency_hz: float, fineness: Fineness) -> Mesh
         under_m += step_m
         depths_m.append(interfaces_m[-1] + under_m)
     depth_m = np.array(depths_m)
+    _check_size(len(x_m) - 1, len(depth_m) - 1, frequency_hz)
     middle_m = (depth_m[1:] + depth_m[:-1]) / 2
     into_lower_half = np.clip(2 * (middle_m - interfaces_m[-1]) / under_m - 1, 0, 1)
     return Mesh(
@@ -93,9 +108,29 @@ def make_mesh(section: Section, frequency_hz: float, fineness: Fineness) -> Mesh
     )
 
 
-def _divide(marks_m: Floats, size_m: float) -> Floats:
-    parts = (
-        np.linspace(a, b, int(np.ceil((b - a) / size_m - 1e-6)) + 1)[1:]
-        for a, b in pairwise(marks_m)
-    )
-    return np.concatenate([marks_m[:1], *parts])
+def _marks_m(section: Section, size_m: float) -> Floats:
+    """Where elements must meet: at the cells' edges, the surface's corners and the two ends."""
+    edges_m = section.edges_m
+    corners_m = np.clip(section.surface_m[:, 0], edges_m[0], edges_m[-1]).round(3)
+    is_apart = np.abs(corners_m[:, None] - edges_m).min(axis=1) > THINNEST * size_m
+    ends_m = edges_m[[0, -1]] + MARGIN_ELEMENTS * size_m * np.array([-1, 1])
+    return np.unique(np.concatenate([edges_m, corners_m[is_apart], ends_m]))
+
+
+def _counts(lengths_m: Floats, size_m: float) -> Floats:
+    return np.asarray(np.ceil(lengths_m / size_m * (1 - 1e-9)))
+
+
+def _divide(marks_m: Floats, counts: Floats) -> Floats:
+    return np.interp(np.arange(counts.sum() + 1), np.append(0, np.cumsum(counts)), marks_m)
+
+
+def _check_size(columns: float, rows: float, frequency_hz: float) -> None:
+    element_bytes = 2 * 3 * 16 * 27**2  # its three matrices, and their derivatives
+    needed = 2 * factor_bytes(columns, rows) + columns * rows * element_bytes
+    if rows > MOST_ROWS or needed > MOST_BYTES:
+        raise InputError(
+            f"At {frequency_hz:.3g} Hz the mesh would have at least {columns:.0f} by {rows:.0f}"
+            f" elements; the limits are {MOST_BYTES / 1e6:.0f} MB and {MOST_ROWS} rows. Lower the"
+            " top of the band or the elements a wave, or take a shorter or shallower section."
+        )

@@ -1,10 +1,10 @@
 """The finite-element equations of a section at one frequency, and their solution for one wave."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import SuperLU, splu
 
 from onsite.line.boundary import Column
 from onsite.line.elements import (
@@ -14,8 +14,11 @@ from onsite.line.elements import (
     materials,
     materials_by_log_vs,
 )
-from onsite.line.mesh import Fineness, make_mesh
+from onsite.line.mesh import Fineness, Ints, factor_bytes, make_mesh
 from onsite.line.section import Section
+from onsite.line.strips import Chain, Strip
+
+KEPT_BYTES = 250e6  # of factorisations, which past this are made again for the adjoint
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +43,15 @@ class Equations:
             )
             for direction, at in ((1, 0), (-1, -1))
         }
-        self._unknowns = mesh.unknowns().reshape(-1, 27)
-        self._damping = np.broadcast_to(mesh.damping, self._vs_m_s.shape).ravel()
-        everywhere = np.arange(len(self._unknowns))
-        made_of = materials(section.soil, self._vs_m_s.ravel(), self._damping)
-        self._stiffness = [self._assemble(power) for power in self._elements(everywhere, made_of)]
-        self._factors: dict[float, tuple[SuperLU, dict[int, Complexes]]] = {}
-        self._by_cell: tuple[np.ndarray, np.ndarray, Complexes] | None = None
+        # Columns of elements within one cell are mostly alike, and are worked out once.
+        shapes = np.column_stack([mesh.column, np.diff(mesh.x_m), mesh.slope]).round(9)
+        _, firsts, kinds = np.unique(shapes, axis=0, return_index=True, return_inverse=True)
+        self._kinds = kinds.ravel()
+        self._stiffness = [
+            self._elements(at, materials(section.soil, self._vs_m_s[at], mesh.damping))
+            for at in firsts
+        ]
+        self._factors: dict[float, tuple[Chain, dict[int, Complexes]]] = {}
 
     def entry(self, direction: int) -> slice:
         """The unknowns of the side on which waves towards `direction` come in."""
@@ -59,54 +64,58 @@ class Equations:
         load = np.zeros(self.mesh.size, dtype=complex)
         mismatch = impedances[wave.direction] @ wave.motion - wave.traction
         load[self.entry(wave.direction)] = wave.direction * mismatch
-        return np.asarray(factor.solve(load))
+        return factor.solve(load.reshape(-1, self.mesh.boundary_size, 1)).ravel()
+
+    def surface_loaded(self, ky: float, loads: Complexes) -> Complexes:
+        """The motion [unknown, case] under forces [surface node, component, case]."""
+        whole = np.zeros((len(loads), self.mesh.boundary_size, loads.shape[-1]), dtype=complex)
+        whole[:, :3] = loads
+        return self._factor(ky)[0].solve(whole).reshape(self.mesh.size, -1)
 
     def by_log_vs(self, wave: Incident, motion: Complexes, functionals: Complexes) -> Complexes:
-        """d (functionals' motion) / d ln Vs: [functional, cell], by one adjoint solve for each."""
-        adjoint = self._factor(wave.ky)[0].solve(functionals, trans="T")
-        unknowns, cells, matrices = self._cell_derivatives()
-        forces = sum(
-            wave.ky**power * (matrix @ motion[unknowns][..., None])
-            for power, matrix in enumerate(matrices)
-        )
+        """d (functionals' motion) / d ln Vs: [functional, cell], by one adjoint solve for each.
+
+        The equations are symmetric, so an adjoint is the motion with the functional as a load.
+        """
+        adjoint = self.surface_loaded(wave.ky, functionals)
+        unknowns, cells, matrices = self._cell_derivatives
+        by_power = (matrices @ motion[unknowns][..., None]).reshape(3, -1)
+        forces = wave.ky ** np.arange(3) @ by_power
         places = (np.repeat(cells, 27), unknowns.ravel())
         shape = (self.section.vs_m_s.size, self.mesh.size)
-        return np.asarray(-(sparse.csr_array((np.ravel(forces), places), shape) @ adjoint).T)
+        return np.asarray(-(sparse.coo_array((forces, places), shape) @ adjoint).T)
 
-    def _factor(self, ky: float) -> tuple[SuperLU, dict[int, Complexes]]:
+    def _factor(self, ky: float) -> tuple[Chain, dict[int, Complexes]]:
         """Waves with one ky share a factorisation, as do their adjoints."""
         key = round(ky, 9)
         if key not in self._factors:
+            each_bytes = factor_bytes(*self._vs_m_s.shape)
+            if self._factors and (len(self._factors) + 1) * each_bytes > KEPT_BYTES:
+                self._factors.popitem()
             impedances = {d: side.impedance(ky, -d) for d, side in self.sides.items()}
-            inside = sparse.csc_array((self.mesh.size - 2 * self.mesh.boundary_size,) * 2)
-            matrix = sparse.block_diag([impedances[1], inside, -impedances[-1]], "csc")
-            for power, stiffness in enumerate(self._stiffness):
-                matrix = matrix + ky**power * stiffness
-            factor = splu(matrix, "MMD_AT_PLUS_A", 1e-3, options={"SymmetricMode": True})
-            self._factors[key] = factor, impedances
+            strips = [Strip(k0 + ky * (k1 + ky * k2)) for k0, k1, k2 in self._stiffness]
+            chain = Chain([strips[kind] for kind in self._kinds], impedances[1], -impedances[-1])
+            self._factors[key] = chain, impedances
         return self._factors[key]
 
-    def _elements(self, chosen: np.ndarray, made_of: Materials) -> Complexes:
-        mesh = self.mesh
-        columns, rows = np.divmod(chosen, len(mesh.layer))
-        width_m, height_m = np.diff(mesh.x_m)[columns], np.diff(mesh.depth_m)[rows]
-        return element_matrices(width_m, height_m, mesh.slope[columns], made_of, self.omega)
+    def _elements(self, column: int, made_of: Materials) -> Complexes:
+        """Of one column of elements, from the surface down as far as there are materials."""
+        mesh, rows = self.mesh, len(made_of.mu)
+        width_m = np.full(rows, mesh.x_m[column + 1] - mesh.x_m[column])
+        slope = np.full(rows, mesh.slope[column])
+        return element_matrices(width_m, np.diff(mesh.depth_m)[:rows], slope, made_of, self.omega)
 
-    def _assemble(self, matrices: Complexes) -> sparse.csc_array:
-        rows, columns = np.broadcast_arrays(self._unknowns[:, :, None], self._unknowns[:, None])
-        free = (rows >= 0) & (columns >= 0) & (matrices != 0)
-        return sparse.csc_array(
-            (matrices[free], (rows[free], columns[free])), (self.mesh.size,) * 2
-        )
-
-    def _cell_derivatives(self) -> tuple[np.ndarray, np.ndarray, Complexes]:
-        if self._by_cell is None:
-            layers, columns = self.section.vs_m_s.shape
-            layer, column = np.broadcast_arrays(self.mesh.layer, self.mesh.column[:, None] - 1)
-            chosen = np.flatnonzero((layer < layers) & (column >= 0) & (column < columns))
-            slopes = materials_by_log_vs(
-                self.section.soil, self._vs_m_s.ravel()[chosen], self._damping[chosen]
-            )
-            cells = (layer * columns + column).ravel()[chosen]
-            self._by_cell = self._unknowns[chosen], cells, self._elements(chosen, slopes)
-        return self._by_cell
+    @cached_property
+    def _cell_derivatives(self) -> tuple[Ints, Ints, Complexes]:
+        """For each element within a cell: its unknowns, the cell, and d matrices / d ln Vs."""
+        mesh, soil = self.mesh, self.section.soil
+        layers, columns = self.section.vs_m_s.shape
+        rows = np.count_nonzero(mesh.layer < layers)
+        inside = np.flatnonzero((mesh.column > 0) & (mesh.column <= columns))
+        matrices = np.empty((3, len(inside), rows, 27, 27), dtype=complex)
+        for index, at in enumerate(inside):
+            slopes = materials_by_log_vs(soil, self._vs_m_s[at, :rows], mesh.damping[:rows])
+            matrices[:, index] = self._elements(at, slopes)
+        cells = mesh.layer[:rows] * columns + mesh.column[inside, None] - 1
+        unknowns = mesh.unknowns()[inside, :rows]
+        return unknowns.reshape(-1, 27), cells.ravel(), matrices.reshape(3, -1, 27, 27)

@@ -6,6 +6,7 @@ import numpy as np
 
 from onsite.earth.model import Floats, Model
 from onsite.earth.soils import Soil
+from onsite.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +22,25 @@ class Section:
     half_space_vs_m_s: float
     soil: Soil
     damping: float = 0.0  # ratio of critical, in the layers and the upper half-space
+
+    def __post_init__(self) -> None:
+        layers = len(self.thickness_m)
+        shapes = self.vs_m_s.shape, self.left_vs_m_s.shape, self.right_vs_m_s.shape
+        if not self.vs_m_s.size or shapes != (
+            (layers, len(self.edges_m) - 1),
+            (layers,),
+            (layers,),
+        ):
+            raise InputError("A section needs one Vs for each layer, in each column and both ends.")
+        sizes = np.concatenate(
+            [self.thickness_m, np.diff(self.edges_m), self.padded_vs_m_s.ravel()]
+        )
+        if not (np.all((sizes > 0) & np.isfinite(sizes)) and 0 <= self.damping < 1):
+            raise InputError(
+                "A section's cells need sizes and Vs above 0, and damping from 0 to 1."
+            )
+        if not (np.isfinite(self.surface_m).all() and np.all(np.diff(self.surface_m[:, 0]) > 0)):
+            raise InputError("The surface needs an elevation at each point, by rising distance.")
 
     def elevation_m(self, x_m: Floats) -> Floats:
         """Level beyond the cells."""
