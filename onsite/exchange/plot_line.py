@@ -111,7 +111,7 @@ def _outlines(section: Document) -> list[Floats]:
     for top_m, base_m in pairwise(np.cumsum([0, *section["thickness_m"]])):
         for left_m, right_m in pairwise(section["edges_m"]):
             x_m = np.r_[left_m, along_m[(left_m < along_m) & (along_m < right_m)], right_m]
-            z_m = np.interp(x_m, along_m, height_m)
+            z_m = np.asarray(np.interp(x_m, along_m, height_m))
             outlines.append(np.c_[np.r_[x_m, x_m[::-1]], np.r_[z_m - top_m, z_m[::-1] - base_m]])
     return outlines
 
@@ -125,9 +125,11 @@ def _draw_cells(
         outlines, array=values.ravel(), norm=norm, cmap=colours, ec="face", lw=0.3
     )
     axes.add_collection(cells)
-    ground = np.vstack([each[: len(each) // 2] for each in outlines[: len(section["edges_m"]) - 1]])
+    tops = [each[: len(each) // 2] for each in outlines[: len(section["edges_m"]) - 1]]
+    ground: Floats = np.concatenate(tops)
     axes.plot(*ground.T, color=_INK, lw=1.3)
-    (left_m, low_m), (right_m, high_m) = np.vstack(outlines).min(0), np.vstack(outlines).max(0)
+    left_m, right_m = ground[[0, -1], 0]
+    low_m, high_m = ground[:, 1].min() - sum(section["thickness_m"]), ground[:, 1].max()
     base_m, span_m = ground[:, 1] - sum(section["thickness_m"]), high_m - low_m
     floor_m = low_m - 0.12 * span_m
     axes.fill_between(ground[:, 0], base_m, floor_m, color="#e4e4e4", lw=0)
