@@ -16,18 +16,19 @@ SOIL_M_S, BASE_M_S = 200.0, 400.0  # the paper's text gives none
 SURFACE_M = ((-6.0, 12.0), (6.0, 0.0))
 NEAR_M = 18.0  # from the middle of the slope: within one height of its crest or toe
 RADIUS_M = 0.6
+PAPER = LineOptions(
+    band_hz=(6.0, 15.0),
+    thickness_m=(4.0,) * 4,
+    cell_width_m=6.0,
+    half_space_m_s=BASE_M_S,
+    surface_m=SURFACE_M,
+)
 
 
 @dataclass(frozen=True)
 class Experiment:
     sites_m: tuple[float, ...] = (-27.0, -21.0, -15.0, -9.0, 9.0, 15.0, 21.0)
-    options: LineOptions = LineOptions(
-        band_hz=(6.0, 15.0),
-        thickness_m=(4.0,) * 4,
-        cell_width_m=6.0,
-        half_space_m_s=BASE_M_S,
-        surface_m=SURFACE_M,
-    )
+    options: LineOptions = PAPER
     data_elements_per_wave: float = 7.0
 
     @property
