@@ -36,7 +36,7 @@ class Materials:
 
 def materials(soil: Soil, vs_m_s: Floats, damping: Floats) -> Materials:
     vp_m_s, density = soil.columns(vs_m_s)
-    lossy = density * (1 + 2j * damping)
+    lossy = np.asarray(density * (1 + 2j * damping), dtype=complex)
     return Materials(lossy * (vp_m_s**2 - 2 * vs_m_s**2), lossy * vs_m_s**2, density)
 
 

@@ -112,6 +112,6 @@ def _modes(equations: Equations, direction: int, count: int) -> list[tuple[int, 
             elif sizes[mode] ** 2 > NEGLIGIBLE_POWER * np.sum(sizes**2):
                 raise InputError(
                     f"{where} has a {name} mode of {exact.phase_m_s[mode, 0]:.0f} m/s that the"
-                    " mesh does not hold. Use more elements a wave, or fewer modes."
+                    " mesh does not hold. Use more elements a wave, fewer modes or less damping."
                 )
     return found

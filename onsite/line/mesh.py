@@ -15,6 +15,7 @@ BASE_WAVELENGTHS = 4.0  # of the half-space's S wave, as in the paper
 BASE_DAMPING = 0.4  # reached at the base, so that it reflects no body waves
 GROWTH = 1.5
 MARGIN_ELEMENTS = 2
+FINER_ALONG = 1.5  # than in depth: the CCA needs smooth slopes, and columns cost less than rows
 THINNEST = 0.02  # of an element: a corner of the surface closer to a cell's edge is moved onto it
 MOST_BYTES = 800e6
 MOST_ROWS = 120  # the work grows as their cube
@@ -79,7 +80,10 @@ def make_mesh(section: Section, frequency_hz: float, fineness: Fineness) -> Mesh
         raise InputError(f"The frequency must be above 0, not {frequency_hz:g} Hz.")
     size_m = fineness.slowest_m_s / frequency_hz / fineness.elements_per_wave
     marks_m = _marks_m(section, size_m)
-    along = _counts(np.hypot(np.diff(marks_m), np.diff(section.elevation_m(marks_m))), size_m)
+    lengths_m = np.hypot(np.diff(marks_m), np.diff(section.elevation_m(marks_m)))
+    # Waves much longer than the soil is deep hardly move it vertically, so ripple shows more.
+    width_m = np.clip(section.thickness_m.sum() / 3, size_m / 3, size_m / FINER_ALONG)
+    along = _counts(lengths_m, width_m)
     down = _counts(section.thickness_m, size_m)
     _check_size(along.sum(), down.sum() + fineness.elements_per_wave, frequency_hz)
     x_m = _divide(marks_m, along)

@@ -113,7 +113,7 @@ class Equations:
         rows = np.count_nonzero(mesh.layer < layers)
         inside = np.flatnonzero((mesh.column > 0) & (mesh.column <= columns))
         matrices = np.empty((3, len(inside), rows, 27, 27), dtype=complex)
-        for index, at in enumerate(inside):
+        for index, at in enumerate(inside.tolist()):
             slopes = materials_by_log_vs(soil, self._vs_m_s[at, :rows], mesh.damping[:rows])
             matrices[:, index] = self._elements(at, slopes)
         cells = mesh.layer[:rows] * columns + mesh.column[inside, None] - 1

@@ -40,7 +40,7 @@ class Chain:
             self._inverses.append(np.linalg.inv(left + strip.left))
             self._by_next.append(-self._inverses[-1] @ strip.across)
             left = strip.right + strip.across.T @ self._by_next[-1]
-        self._inverses.append(np.linalg.inv(left + right))
+        self._inverses.append(np.asarray(np.linalg.inv(left + right)))
 
     def solve(self, loads: Complexes) -> Complexes:
         """Turns loads [line, unknown, case] into motions, in place.
