@@ -23,8 +23,10 @@ from onsite.inversion.targets.base import Target
 # resolves five unknowns.
 CHI_SQUARED_RISE = 7.0
 INDEPENDENT_POINTS = 20  # closer points on a curve share their errors
+PERFECT_FIT = 0.003  # of the expected misfit: a closer fit is no better
 MOST_CANDIDATES = 20_000
 CELL = 0.08  # in ln Vs: models that are closer at every depth count as one
+CHANNEL_CONTRAST = 1.3
 MOST_MEMBERS = 1000
 LISTED_MODELS = 100
 HISTORY_STEPS = 80
@@ -59,9 +61,16 @@ def ensemble_profile(
     searches = [(space, runs), *rivals]
     members, misfits = _members(target.curve, searches, limit, deepest_m)
 
+    # A stiff crust over a channel can mimic any curve with a mode that the surface never feels.
+    is_plausible = _has_channel(model.layers[None]) | ~_has_channel(members)
+    if is_plausible.any():
+        members, misfits = members[is_plausible], misfits[is_plausible]
+
     def sigma_of(top_m: float, base_m: float) -> float:
         ratios = average_vs_m_s(members, top_m, base_m) / model.average_vs_m_s(top_m, base_m)
-        return float(np.sqrt(np.mean(np.log(ratios) ** 2) + SOIL_SIGMA**2))
+        # From percentiles: an RMS would be set by the few most contrived models.
+        one_sigma, two_sigma = np.percentile(np.abs(np.log(ratios)), [68, 95])
+        return float(np.hypot(max(one_sigma, two_sigma / 2), SOIL_SIGMA))
 
     bases_m = np.append(model.top_m[1:], max(1.5 * model.top_m[-1], 1.0))
     summary = {
@@ -99,6 +108,13 @@ def average_vs_m_s(stack: Floats, top_m: float, base_m: float) -> Floats:
     edges_m[:, -1] = np.inf
     within_m = np.diff(np.clip(edges_m, top_m, base_m))
     return np.asarray((base_m - top_m) / (within_m / stack[..., VS]).sum(axis=1))
+
+
+def _has_channel(stack: Floats) -> Any:
+    """Whether the slowest layer lies under much stiffer ground."""
+    vs_m_s = stack[..., VS]
+    above = np.arange(vs_m_s.shape[1]) <= vs_m_s.argmin(axis=1)[:, None]
+    return (vs_m_s * above).max(axis=1) > CHANNEL_CONTRAST * vs_m_s.min(axis=1)
 
 
 def _members(

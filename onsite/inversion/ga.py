@@ -1,6 +1,7 @@
 """The multimode inversion of Ikeda et al. (2012): genetic searches, averaged over trials."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,11 +11,11 @@ from onsite.earth.soils import SOILS
 from onsite.errors import InputError
 from onsite.inversion import ga_details
 from onsite.inversion.averaging import average_by_depth
-from onsite.inversion.ensemble import ensemble_profile, expected_misfit
+from onsite.inversion.ensemble import PERFECT_FIT, ensemble_profile, expected_misfit
 from onsite.inversion.problem import Observations, Options, Progress
 from onsite.inversion.profile import UNSTATED_SIGMA, Profile, check_curve
 from onsite.inversion.searches.base import Objective, Trials, no_progress, run_seeds
-from onsite.inversion.searches.descent import descend
+from onsite.inversion.searches.descent import buried_starts, descend, settle
 from onsite.inversion.searches.genetic import Genetic
 from onsite.inversion.spaces.reference import PAPER_RANGE, WIDE_RANGE, AroundReference
 from onsite.inversion.targets.dispersion import Dispersion
@@ -25,11 +26,14 @@ Fitted = Dispersion | EffectiveVelocity | SpacCoefficients
 
 LAYERS = 6
 SIZES, PAPER_SIZES = (8, 30, 20), (20, 100, 200)  # trials, population, generations
+FINISHED_TRIALS = 3
+HOPS, HOP_SIZE = 12, 0.15
 MOST_MODELS = 2_000_000
 MOST_POINTS = 32
 MOST_SPACINGS = 16
 SLACK = 1 / 3  # of the noise: misfits that differ by less are as good as each other
 TRIAL_SLACK = 1 / 30  # a trial that ends further from the best is stuck, and is not averaged
+STUCK_RATIO = 2.0  # the same, where the curve is far cleaner than its stated or assumed noise
 CLEARLY_BETTER = 0.6  # what higher modes must do to a bare curve's misfit to be believed
 
 
@@ -158,12 +162,43 @@ def _fit(
         if options.paper:
             return bred
         # On plain ground the fittest may be a contrived model, which the reference's own beats.
-        parts = [bred, descend(residuals, bred.best)]
-        parts.append(descend(residuals, rng.uniform(0.4, 0.6, dimensions)))
-        return Trials(np.vstack([p.points for p in parts]), np.hstack([p.misfits for p in parts]))
+        near_reference = rng.uniform(0.4, 0.6, dimensions)
+        return bred.then(descend(residuals, bred.best)).then(descend(residuals, near_reference))
 
     runs = run_seeds(search, searched, space, trials, options.seed, options.threads, progress)
+    if not options.paper:
+        _finish(runs, residuals, space)
+        _hop(runs, residuals, noise, np.random.default_rng([options.seed, trials]))
     return _Fit(name, target, searched, noise, runs)
+
+
+def _finish(runs: list[Trials], residuals: Objective, space: AroundReference) -> None:
+    """Tries the valleys that breeding passes over, and takes the best trials to their minima."""
+    worst = int(np.argmax([run.misfits.min() for run in runs]))
+    for start in buried_starts(runs, space):
+        runs[worst] = runs[worst].then(descend(residuals, start))
+    for rank, at in enumerate(np.argsort([run.misfits.min() for run in runs])):
+        # Vp trades against Vs along a long flat valley, and soil is usually at one end of it.
+        for wetness in (0.0, 1.0) if space.soil is None else ():
+            found = descend(partial(_at_wetness, residuals, wetness), runs[at].best[:-1])
+            points = np.pad(found.points, ((0, 0), (0, 1)), constant_values=wetness)
+            runs[at] = runs[at].then(Trials(points, found.misfits))
+        if rank < FINISHED_TRIALS:
+            runs[at] = settle(residuals, runs[at])
+
+
+def _hop(runs: list[Trials], residuals: Objective, noise: float, rng: np.random.Generator) -> None:
+    """On a curve far cleaner than its noise level, a close fit may still be the wrong valley."""
+    at = int(np.argmin([run.misfits.min() for run in runs]))
+    for _ in range(HOPS):
+        if not PERFECT_FIT * noise < runs[at].misfits.min() < SLACK * noise:
+            return
+        start = np.clip(rng.normal(runs[at].best, HOP_SIZE), 0.01, 0.99)
+        runs[at] = runs[at].then(settle(residuals, descend(residuals, start)))
+
+
+def _at_wetness(residuals: Objective, wetness: float, unit: Floats) -> Floats:
+    return residuals(np.pad(unit, ((0, 0), (0, 1)), constant_values=wetness))
 
 
 def _profile(
@@ -171,7 +206,8 @@ def _profile(
 ) -> Profile:
     """Of the trials' average; or of the best trial, where the average does not fit as they do."""
     winners = space.stack(np.array([run.best for run in fit.runs]))
-    is_averaged = (fit.least <= fit.limit(TRIAL_SLACK)) | options.paper
+    limit = min(fit.limit(TRIAL_SLACK), STUCK_RATIO * fit.least.min())
+    is_averaged = (fit.least <= limit) | options.paper
     average = Model(winners.mean(0)) if options.paper else average_by_depth(winners[is_averaged])
     average_misfit = float(fit.searched.misfits(average.layers[None])[0])
     average_fits = average_misfit <= fit.limit(SLACK)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from onsite.array.document import Document
 from onsite.earth.soils import SOILS
-from onsite.inversion import abic, cho_iwata, joint, ga, na
+from onsite.inversion import abic, cho_iwata, ga, joint, na
 from onsite.inversion.document import profile_document
 from onsite.inversion.prediction import WAVEFIELDS
 from onsite.inversion.problem import Observations, Options, Progress

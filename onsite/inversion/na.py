@@ -1,5 +1,6 @@
 """Inversion by the neighbourhood algorithm: Wathelet, Jongmans and Ohrnberger (2004)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,11 +11,16 @@ from onsite.earth.soils import SOILS
 from onsite.errors import InputError
 from onsite.inversion.abic import MOST_POINTS, thinned
 from onsite.inversion.ellipticity import with_peak_check
-from onsite.inversion.ensemble import INDEPENDENT_POINTS, ensemble_profile, expected_misfit
+from onsite.inversion.ensemble import (
+    INDEPENDENT_POINTS,
+    PERFECT_FIT,
+    ensemble_profile,
+    expected_misfit,
+)
 from onsite.inversion.problem import Observations, Options, Progress
 from onsite.inversion.profile import Profile, check_curve
 from onsite.inversion.searches.base import Trials, no_progress, run_seeds
-from onsite.inversion.searches.descent import descend
+from onsite.inversion.searches.descent import buried_starts, descend, settle
 from onsite.inversion.searches.neighbourhood import Neighbourhood
 from onsite.inversion.spaces.layered import Layered, default_layers
 from onsite.inversion.targets.dispersion import Dispersion
@@ -26,8 +32,6 @@ RUNS_OF_GIVEN, MODELS_OF_GIVEN = 8, 5000  # for the user's own
 MOST_TRIALS = 5_000_000
 SURPRISE = 2  # what reversals, or dry ground, cost in the choice of a layering; in unknowns
 CLEAR_GAIN = 2.5  # by which they must divide a misfit that is within the errors already
-MOST_DESCENTS = 4
-PERFECT_FIT = 0.003  # of the expected misfit: a closer fit is no better
 
 _Target = Dispersion | EffectiveVelocity
 
@@ -118,12 +122,11 @@ def _layerings(
 
 def _polished(run: Trials, start: Floats, target: _Target, space: Layered) -> Trials:
     """Layerings can only be compared at their minima, which a random search is slow to touch."""
+    return run.then(descend(_residuals(target, space), start))
 
-    def residuals(unit: Floats) -> Floats:
-        return target.residuals(space.stack(unit))
 
-    last = descend(residuals, start)
-    return Trials(np.vstack([run.points, last.points]), np.append(run.misfits, last.misfits))
+def _residuals(target: _Target, space: Layered) -> Callable[[Floats], Floats]:
+    return lambda unit: target.residuals(space.stack(unit))
 
 
 def _finish(searched: list[_Searched], target: _Target) -> None:
@@ -138,11 +141,9 @@ def _finish(searched: list[_Searched], target: _Target) -> None:
             if other is not layering and other.space.layers == space.layers:
                 start = min(its_runs, key=lambda run: run.misfits.min()).best
                 runs[at] = _polished(runs[at], start, target, space)
-        for _ in range(MOST_DESCENTS):
-            before = runs[at].misfits.min()
-            runs[at] = _polished(runs[at], runs[at].best, target, space)
-            if runs[at].misfits.min() > 0.9 * before:
-                break
+        for start in buried_starts(runs, space):
+            runs[at] = _polished(runs[at], start, target, space)
+        runs[at] = settle(_residuals(target, space), runs[at])
 
 
 def _chosen(curve: ObservedCurve, searched: list[_Searched]) -> _Searched:

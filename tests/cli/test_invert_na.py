@@ -9,7 +9,7 @@ from onsite.cli.main import main
 from onsite.earth.curve import ObservedCurve
 from onsite.earth.soils import SOILS
 from onsite.exchange.curves import read_curve
-from onsite.inversion import na
+from onsite.inversion import ga, na
 from onsite.inversion.active import disagreement
 from onsite.inversion.ellipticity import ellipticity_peak_hz, with_peak_check
 from onsite.inversion.problem import Observations, ObservedHv, Options
@@ -116,3 +116,12 @@ def test_published_wghs_curve_is_fitted_within_its_spread(shared):
     curve = read_curve(shared / "field/wghs-c50/nz_wghs_rayleigh_0.txt")
     profile = na.invert(Observations(curve), Options(soil="saturated", runs=1, models=400))
     assert (np.abs(profile.predicted_m_s - curve.velocity_m_s) < curve.sigma_m_s).all()
+
+
+@pytest.mark.parametrize("method", [na, ga])
+def test_a_shallow_buried_slow_layer_is_not_left_in_a_false_valley(method):
+    model = SOILS["saturated"].model([5, 7, 12], [220, 140, 300, 500])
+    exact = curve_of(model, noise=0, waves_m=(4, 100))
+    bare = Observations(ObservedCurve(exact.frequency_hz, exact.velocity_m_s))
+    found = method.invert(bare, Options()).model
+    assert found.average_vs_m_s(0, 30) == pytest.approx(model.average_vs_m_s(0, 30), rel=0.04)

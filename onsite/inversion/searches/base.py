@@ -30,6 +30,11 @@ class Trials:
     def best(self) -> Floats:
         return np.asarray(self.points[self.misfits.argmin()])
 
+    def then(self, later: "Trials") -> "Trials":
+        return Trials(
+            np.vstack([self.points, later.points]), np.append(self.misfits, later.misfits)
+        )
+
 
 Search = Callable[[Objective, int, np.random.Generator, Progress], Trials]
 """Its second argument is the number of dimensions."""

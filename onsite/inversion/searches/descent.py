@@ -5,11 +5,14 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import least_squares
 
-from onsite.earth.model import Floats
+from onsite.earth.model import THICKNESS, VS, Floats
 from onsite.inversion.searches.base import Trials
+from onsite.inversion.spaces.base import Space
 
-STEP = 2e-3  # of the differences: well above the error of a root
+STEP = 3e-5  # of the differences: above a root's error, yet small enough for a narrow valley
 MOST_STEPS = 25
+MOST_DESCENTS = 8
+MOST_VALLEYS = 6
 PULL = 0.25  # a corner of the cube must fit sqrt(1 + 4 PULL) times better than its centre
 
 
@@ -39,3 +42,28 @@ def descend(residuals: Callable[[Floats], Floats], start: Floats) -> Trials:
 
     least_squares(at, start, jacobian, bounds=(0, 1), ftol=1e-3, gtol=None, max_nfev=MOST_STEPS)
     return Trials(np.array(points), np.array(misfits))
+
+
+def settle(residuals: Callable[[Floats], Floats], run: Trials) -> Trials:
+    """Descends from a run's best point for as long as that pays."""
+    for _ in range(MOST_DESCENTS):
+        before = run.misfits.min()
+        run = run.then(descend(residuals, run.best))
+        if run.misfits.min() > 0.9 * before:
+            break
+    return run
+
+
+def buried_starts(runs: list[Trials], space: Space) -> list[Floats]:
+    """The best trial for each layer and depth at which the slowest ground could lie buried.
+
+    Each is a valley of its own, and a search that has settled in one never visits the rest.
+    """
+    points = np.vstack([run.points for run in runs])
+    points = points[np.argsort(np.concatenate([run.misfits for run in runs]), kind="stable")]
+    stack = space.stack(points)
+    slowest = stack[..., VS].argmin(axis=1)
+    points, stack, slowest = points[slowest > 0], stack[slowest > 0], slowest[slowest > 0]
+    top_m = np.cumsum(stack[..., THICKNESS], axis=1)[np.arange(len(stack)), slowest - 1]
+    valleys = np.column_stack([slowest, np.floor(np.log2(top_m))])
+    return list(points[np.sort(np.unique(valleys, axis=0, return_index=True)[1])[:MOST_VALLEYS]])
