@@ -16,6 +16,7 @@ CONSTRAINED_SIGMA = START_SIGMA / 2
 POOR_HV, POOR_VELOCITY = 0.25, 0.10
 BETTER = 0.9  # of the flat layers' misfit
 DEPENDENT = 0.10
+UNEVEN_END = 0.10
 ALONG_THE_LINE = Illumination((0.0, 180.0))
 
 
@@ -80,6 +81,15 @@ def _of_cells(result: LineResult) -> Iterator[str]:
             f"The data constrain only {is_constrained.sum()} of {is_constrained.size} cells."
             " Use wider cells, fewer layers or a wider band."
         )
+    final = result.final
+    for name, at, outer_m_s in ("start", 0, final.left_vs_m_s), ("end", -1, final.right_vs_m_s):
+        steps = np.abs(np.log(final.vs_m_s[:, at] / outer_m_s))[is_constrained[:, at]]
+        if steps.max(initial=0) > UNEVEN_END:
+            yield (
+                f"At the line's {name}, Vs differs by {100 * steps.max():.0f} % from the flat"
+                " ground assumed beyond it, which can bias every cell beyond its"
+                " sigma. Add a site further from the irregularity."
+            )
     moves = np.abs(result.azimuth_dependence[is_constrained])
     if (dependent := int((moves > DEPENDENT).sum())) > 0:
         yield (

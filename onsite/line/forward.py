@@ -36,38 +36,66 @@ def respond(
     illumination: Illumination,
     fineness: Fineness,
     *,
-    radius_m: float = 0.6,
+    radius_m: float | Floats = 0.6,
     derivatives: bool = False,
 ) -> Response:
     """A phase velocity is NaN where the ring's coefficient is beyond that of any velocity."""
-    equations = Equations(section, frequency_hz, fineness)
-    mesh = equations.mesh
-    _check_rings(mesh, sites_m, radius_m, _KR[-1] * fineness.slowest_m_s / equations.omega)
-    waves = incident_waves(equations, illumination)
-    surface = (mesh.boundary_size * np.arange(len(mesh.node_x_m))[:, None] + np.arange(3)).ravel()
-    functionals = [_functionals(mesh, sites_m, radius_m, wave.ky) for wave in waves]
-    motions = [equations.solve(wave) for wave in waves]
-    seen = [each @ motion[surface] for each, motion in zip(functionals, motions, strict=True)]
-    powers = _POWERS @ np.sum(np.abs(seen) ** 2, axis=0)
-    horizontal, vertical, g0, g1 = powers
+    field = Wavefield(section, sites_m, frequency_hz, illumination, fineness, radius_m)
+    values, by_power = observables(field.powers, frequency_hz, radius_m)
+    return Response(values, field.by_log_vs(by_power) if derivatives else None)
 
+
+class Wavefield:
+    """`powers` is [H^2, V^2, G0 or G1; site]. It adds over azimuths, as do its derivatives."""
+
+    def __init__(
+        self,
+        section: Section,
+        sites_m: Floats,
+        frequency_hz: float,
+        illumination: Illumination,
+        fineness: Fineness,
+        radius_m: float | Floats,
+    ) -> None:
+        equations = self._equations = Equations(section, frequency_hz, fineness)
+        mesh = equations.mesh
+        for own_m in np.unique(radius_m):
+            chosen_m = sites_m[np.broadcast_to(radius_m, sites_m.shape) == own_m]
+            _check_rings(mesh, chosen_m, own_m, _KR[-1] * fineness.slowest_m_s / equations.omega)
+        surface = mesh.boundary_size * np.arange(len(mesh.node_x_m))[:, None] + np.arange(3)
+        self._solved = []
+        for wave in incident_waves(equations, illumination):
+            functionals = _functionals(mesh, sites_m, np.reshape(radius_m, (-1, 1)), wave.ky)
+            motion = equations.solve(wave)
+            self._solved.append((wave, functionals, motion, functionals @ motion[surface.ravel()]))
+        self.powers: Floats = _POWERS @ sum(np.abs(seen) ** 2 for *_, seen in self._solved)
+
+    def by_log_vs(self, weights: Floats) -> Floats:
+        """[sum, site, cell], for sums of the powers with `weights` [sum, power, site]."""
+        by_square = np.einsum("ops,pf->ofs", weights, _POWERS)
+        count = weights[:, 0].size
+        by_log_vs = np.zeros((count, self._equations.section.vs_m_s.size))
+        for wave, functionals, motion, seen in self._solved:
+            combined = np.einsum("ofs,fsn->nos", 2 * by_square * seen.conj(), functionals)
+            by_log_vs += self._equations.by_log_vs(
+                wave, motion, combined.reshape(-1, 3, count)
+            ).real
+        return by_log_vs.reshape(*weights[:, 0].shape, -1)
+
+
+def observables(
+    powers: Floats, frequency_hz: float, radius_m: float | Floats
+) -> tuple[Floats, Floats]:
+    """[H/V or phase velocity, site], and their logarithms' derivatives [the same, power, site]."""
+    horizontal, vertical, g0, g1 = powers
     # Equation 6 is the long-wave limit of this Bessel form.
     log_kr = np.interp(np.log(g1 / g0), _LOG_RATIO, np.log(_KR), left=np.nan, right=np.nan)
-    values = np.array([np.sqrt(horizontal / vertical), equations.omega * radius_m / np.exp(log_kr)])
-    if not derivatives:
-        return Response(values, None)
-
+    velocity_m_s = 2 * np.pi * frequency_hz * radius_m / np.exp(log_kr)
     steepness = np.interp(log_kr, np.log(_KR), np.gradient(_LOG_RATIO, np.log(_KR)))
     by_power = np.zeros((2, *powers.shape))
     by_power[0, :2] = 0.5 / horizontal, -0.5 / vertical
     by_power[1, 2:] = 1 / (steepness * g0), -1 / (steepness * g1)
-    by_square = np.einsum("ops,pf->ofs", by_power, _POWERS)
-    by_log_vs = np.zeros((values.size, section.vs_m_s.size))
-    for wave, each, motion, value in zip(waves, functionals, motions, seen, strict=True):
-        combined = np.einsum("ofs,fsn->nos", 2 * by_square * value.conj(), each)
-        sources = combined.reshape(-1, 3, values.size)
-        by_log_vs += equations.by_log_vs(wave, motion, sources).real
-    return Response(values, by_log_vs.reshape(*values.shape, -1))
+    return np.array([np.sqrt(horizontal / vertical), velocity_m_s]), by_power
 
 
 def _check_rings(mesh: Mesh, sites_m: Floats, radius_m: float, widest_m: float) -> None:
@@ -83,16 +111,16 @@ def _check_rings(mesh: Mesh, sites_m: Floats, radius_m: float, widest_m: float) 
         raise InputError("The sites' rings must lie on the section. Extend its cells to all sites.")
 
 
-def _functionals(mesh: Mesh, sites_m: Floats, radius_m: float, ky: float) -> Complexes:
+def _functionals(mesh: Mesh, sites_m: Floats, radius_m: Floats, ky: float) -> Complexes:
     """[u, v, w, Z0, Z1's cosine and sine parts; site; surface unknown]. Equations 3 and 4."""
     angles = 2 * np.pi * np.arange(RING_POINTS) / RING_POINTS
     nodes_m = mesh.node_x_m
     ring = _interpolation(nodes_m, sites_m[:, None] + radius_m * np.cos(angles))
     across = np.exp(-1j * ky * radius_m * np.sin(angles)) / RING_POINTS
-    terms = np.array([np.ones(RING_POINTS), np.cos(angles), np.sin(angles)]) * across
+    terms = np.array([np.ones(RING_POINTS), np.cos(angles), np.sin(angles)])[:, None] * across
     functionals = np.zeros((6, len(sites_m), len(nodes_m), 3), dtype=complex)
     functionals[[0, 1, 2], :, :, [0, 1, 2]] = _interpolation(nodes_m, sites_m)
-    functionals[3:, :, :, 2] = np.einsum("tp,spn->tsn", terms, ring)
+    functionals[3:, :, :, 2] = np.einsum("tsp,spn->tsn", terms, ring)
     return functionals.reshape(6, len(sites_m), -1)
 
 

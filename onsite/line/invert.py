@@ -12,7 +12,7 @@ from onsite.inversion.problem import Progress
 from onsite.line import appraisal, layout
 from onsite.line.descent import LeastSquares, Point, misfit
 from onsite.line.flat import FlatGround
-from onsite.line.mesh import Fineness
+from onsite.line.mesh import Fineness, make_mesh
 from onsite.line.problem import LineOptions, LineResult, LineSite, MapFunction, SiteFit
 from onsite.line.section import Section
 from onsite.line.simulation import Simulation
@@ -34,13 +34,13 @@ def invert_line(
     start, flat = _start(sites, observed, ground, options)
     simulation = Simulation(
         sites_m=np.array([site.distance_m for site in sites]),
-        radius_m=float(np.median([site.radius_m for site in sites])),
+        radius_m=np.array([site.radius_m for site in sites]),
         frequency_hz=frequency_hz,
         fineness=Fineness(_slowest_m_s(observed), options.elements_per_wave),
         map_function=map_function,
         workers=options.workers,
     )
-    simulation.check_size(start)
+    make_mesh(start, frequency_hz[-1], simulation.fineness)  # refuses one that is too large
     report, runs = progress or (lambda share: None), count(1)
 
     def forward(log_vs: Floats) -> tuple[Floats, Floats]:
@@ -54,7 +54,7 @@ def invert_line(
     end = path[-1]
     if not np.isfinite(end.residual).all():
         raise InputError(
-            "No surface wave reaches the sites at some frequency. Give a faster half-space."
+            "The starting section gives no phase velocity at some site. Lower the top of the band."
         )
     final = start.with_cells(np.exp(end.log_vs))
     other = appraisal.other_illumination(options.illumination)

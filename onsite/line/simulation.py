@@ -1,18 +1,16 @@
 """The forward model over all frequencies, in pieces that other processes can work on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from onsite.earth.model import Floats
-from onsite.errors import InputError
-from onsite.line.forward import Response, respond
+from onsite.line.forward import Response, Wavefield, observables, respond
 from onsite.line.incidence import Illumination
-from onsite.line.mesh import Fineness, make_mesh
+from onsite.line.mesh import Fineness
 from onsite.line.problem import MapFunction
 from onsite.line.section import Section
 
-MOST_UNKNOWNS = 60_000  # of the mesh at one frequency, which sets a worker's memory
 WIDEST_RING = 0.25  # of the shortest wave: CCA has no one answer on a much larger ring
 
 
@@ -23,7 +21,7 @@ class Piece:
     frequency_hz: float
     illumination: Illumination
     fineness: Fineness
-    radius_m: float
+    radius_m: Floats
     derivatives: bool
 
 
@@ -31,27 +29,28 @@ def solve_piece(piece: Piece) -> Response:
     return respond(**vars(piece))
 
 
+def solve_powers(piece: Piece) -> tuple[Floats, Floats | None]:
+    """For some of the azimuths. Four powers take twice the adjoint solves of two ratios."""
+    field = Wavefield(
+        piece.section,
+        piece.sites_m,
+        piece.frequency_hz,
+        piece.illumination,
+        piece.fineness,
+        piece.radius_m,
+    )
+    each_alone = np.eye(len(field.powers))[..., None] * np.ones(len(piece.sites_m))
+    return field.powers, field.by_log_vs(each_alone) if piece.derivatives else None
+
+
 @dataclass(frozen=True, eq=False)
 class Simulation:
     sites_m: Floats
-    radius_m: float
+    radius_m: float | Floats
     frequency_hz: Floats
     fineness: Fineness
     map_function: MapFunction = map
     workers: int = 1
-
-    def check_size(self, section: Section) -> None:
-        top_hz = float(self.frequency_hz.max())
-        per_m = self.fineness.elements_per_wave * top_hz / self.fineness.slowest_m_s
-        # The first test spares making a mesh that is far too large.
-        if (
-            np.ptp(section.edges_m) * per_m > MOST_UNKNOWNS
-            or make_mesh(section, top_hz, self.fineness).size > MOST_UNKNOWNS
-        ):
-            raise InputError(
-                f"At {top_hz:.3g} Hz the mesh would have over {MOST_UNKNOWNS} unknowns. Lower the"
-                " top of the band, or invert a shorter part of the line."
-            )
 
     def values(self, section: Section, illumination: Illumination) -> Floats:
         """[site, H/V or phase velocity, frequency]"""
@@ -69,7 +68,32 @@ class Simulation:
             Piece(section, self.sites_m, hz, light, self.fineness, self._ring_m(hz), derivatives)
             for hz in self.frequency_hz[::-1].tolist()
         ]
-        return list(self.map_function(solve_piece, pieces))[::-1]
+        groups = _shared_out(light, -(-self.workers // len(pieces)))
+        if len(groups) == 1:
+            return list(self.map_function(solve_piece, pieces))[::-1]
+        parts = [replace(piece, illumination=group) for piece in pieces for group in groups]
+        found = iter(list(self.map_function(solve_powers, parts)))
+        return [_added(piece, [next(found) for _ in groups]) for piece in pieces][::-1]
 
-    def _ring_m(self, frequency_hz: float) -> float:
-        return min(self.radius_m, WIDEST_RING * self.fineness.slowest_m_s / frequency_hz)
+    def _ring_m(self, frequency_hz: float) -> Floats:
+        widest_m = WIDEST_RING * self.fineness.slowest_m_s / frequency_hz
+        return np.asarray(np.minimum(self.radius_m, widest_m))
+
+
+def _shared_out(light: Illumination, most: int) -> list[Illumination]:
+    powers = light.powers or (1.0,) * len(light.azimuths_deg)
+    azimuths_deg, powers = zip(
+        *(pair for pair in zip(light.azimuths_deg, powers, strict=True) if pair[1]), strict=True
+    )
+    count = min(max(most, 1), len(powers))
+    return [
+        Illumination(azimuths_deg[first::count], powers[first::count], light.modes)
+        for first in range(count)
+    ]
+
+
+def _added(piece: Piece, parts: list[tuple[Floats, Floats | None]]) -> Response:
+    powers = np.sum([own for own, _ in parts], axis=0)
+    values, by_power = observables(powers, piece.frequency_hz, piece.radius_m)
+    slopes = [own for _, own in parts if own is not None]
+    return Response(values, np.einsum("ops,gpsc->osc", by_power, slopes) if slopes else None)
