@@ -5,13 +5,10 @@ import time
 
 import numpy as np
 
-from benchmarks.timing import seconds_for
 from onsite.batch.pool import open_pool
 from onsite.line.invert import invert_line
-from onsite.line.mesh import Fineness
 from onsite.line.problem import LineResult
-from onsite.line.simulation import Simulation
-from tests.support.slope import NEAR_M, RADIUS_M, SOIL_M_S, Experiment, noisy
+from tests.support.slope import NEAR_M, Experiment, noisy
 
 WORKERS = 2
 SOIL_LAYERS = slice(3)
@@ -53,21 +50,6 @@ def print_errors(experiment: Experiment, result: LineResult) -> None:
     print(*(f"  ! {warning}" for warning in result.warnings), sep="\n")
 
 
-def print_jacobian(experiment: Experiment, result: LineResult) -> None:
-    """One-sided differences need a forward run for each cell, and one more."""
-    simulation = Simulation(
-        np.array(experiment.sites_m), RADIUS_M, experiment.frequency_hz, Fineness(SOIL_M_S)
-    )
-    section, light = result.final, experiment.options.illumination
-    forward_s = seconds_for(lambda: simulation.values(section, light), time.process_time)
-    adjoint_s = seconds_for(lambda: simulation.linearised(section, light), time.process_time)
-    runs = section.vs_m_s.size + 1
-    print(
-        f"Jacobian: {adjoint_s:.1f} s of CPU, against {runs} runs of {forward_s:.1f} s:"
-        f" {runs * forward_s / adjoint_s:.0f} times faster"
-    )
-
-
 def main() -> None:
     experiment = Experiment()
     with open_pool(workers=WORKERS) as pool:
@@ -85,7 +67,6 @@ def main() -> None:
             f" at most {peak_mb():.0f} MB"
         )
         print_errors(experiment, result)
-    print_jacobian(experiment, result)
 
 
 if __name__ == "__main__":

@@ -41,8 +41,8 @@ def checked_sites(sites: Sequence[LineSite]) -> list[LineSite]:
 def frequencies_hz(sites: Sequence[LineSite], options: LineOptions) -> Floats:
     """By default, the long-wave end of the band that the median site covers."""
     low_hz, high_hz = np.median([site.curve.frequency_hz[[0, -1]] for site in sites], axis=0)
-    band_hz = options.band_hz or (low_hz, min(high_hz, WIDEST_BAND * low_hz))
-    return np.geomspace(*band_hz, options.frequency_count)
+    low_hz, high_hz = options.band_hz or (low_hz, min(high_hz, WIDEST_BAND * low_hz))
+    return np.asarray(np.geomspace(low_hz, high_hz, options.frequency_count))
 
 
 def observed_values(sites: Sequence[LineSite], frequency_hz: Floats) -> Floats:

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from onsite.earth.curve import ObservedCurve
+from onsite.earth.model import Floats
 from onsite.earth.soils import SOILS
 from onsite.line.incidence import Illumination
 from onsite.line.mesh import Fineness
-from onsite.line.problem import LineOptions, LineSite
+from onsite.line.problem import LineOptions, LineSite, MapFunction
 from onsite.line.section import Section
 from onsite.line.simulation import Simulation
 
@@ -16,6 +17,7 @@ SOIL_M_S, BASE_M_S = 200.0, 400.0  # the paper's text gives none
 SURFACE_M = ((-6.0, 12.0), (6.0, 0.0))
 NEAR_M = 18.0  # from the middle of the slope: within one height of its crest or toe
 RADIUS_M = 0.6
+ALL_LAYERS = slice(None)
 PAPER = LineOptions(
     band_hz=(6.0, 15.0),
     thickness_m=(4.0,) * 4,
@@ -32,14 +34,16 @@ class Experiment:
     data_elements_per_wave: float = 7.0
 
     @property
-    def frequency_hz(self):
-        return np.geomspace(*self.options.band_hz, self.options.frequency_count)
+    def frequency_hz(self) -> Floats:
+        assert self.options.band_hz
+        low_hz, high_hz = self.options.band_hz
+        return np.geomspace(low_hz, high_hz, self.options.frequency_count)
 
     @property
-    def true_vs_m_s(self):
+    def true_vs_m_s(self) -> Floats:
         return np.where(np.cumsum(self.options.thickness_m) <= 12, SOIL_M_S, BASE_M_S)
 
-    def truth(self):
+    def truth(self) -> Section:
         """One column of cells, so that its mesh shares no lines with the inversion's."""
         vs_m_s = self.true_vs_m_s
         return Section(
@@ -54,30 +58,30 @@ class Experiment:
             self.options.damping,
         )
 
-    def data(self, map_function=map):
+    def data(self, map_function: MapFunction = map) -> Floats:
         fineness = Fineness(SOIL_M_S, self.data_elements_per_wave)
         simulation = Simulation(
             np.array(self.sites_m), RADIUS_M, self.frequency_hz, fineness, map_function
         )
         return simulation.values(self.truth(), self.options.illumination)
 
-    def sites(self, data):
+    def sites(self, data: Floats) -> list[LineSite]:
         hz, elevations_m = self.frequency_hz, self.truth().elevation_m(np.array(self.sites_m))
         return [
             LineSite(f"S{x_m:+.0f}", x_m, z_m, ObservedCurve(hz, velocity_m_s), hz, hv, RADIUS_M)
             for x_m, z_m, (hv, velocity_m_s) in zip(self.sites_m, elevations_m, data, strict=True)
         ]
 
-    def along_the_line(self):
+    def along_the_line(self) -> LineOptions:
         return replace(self.options, illumination=Illumination((0.0, 180.0)))
 
-    def error(self, section, layers=slice(None)):
+    def error(self, section: Section, layers: slice = ALL_LAYERS) -> float:
         """The RMS of ln (Vs / true Vs) over the cells near the slope."""
         is_near = np.abs(section.edges_m[1:] + section.edges_m[:-1]) / 2 <= NEAR_M
         errors = np.log(section.vs_m_s / self.true_vs_m_s[:, None])
         return float(np.sqrt(np.mean(errors[layers, is_near] ** 2)))
 
 
-def noisy(data, seed):
+def noisy(data: Floats, seed: int) -> Floats:
     """Independent Gaussian errors of 10 %."""
     return data * (1 + 0.1 * np.random.default_rng(seed).standard_normal(data.shape))
