@@ -55,6 +55,7 @@ def mutation_rate(population: Floats) -> float:
 
 
 def _mutated(points: Floats, rate: float, rng: np.random.Generator) -> Floats:
-    sizes = np.exp(rng.uniform(*np.log(MUTATION_SIZES), points.shape))
+    low, high = np.log(MUTATION_SIZES)
+    sizes = np.exp(rng.uniform(low, high, points.shape))
     moved = points + (rng.random(points.shape) < rate) * rng.normal(0, sizes)
     return np.asarray(np.abs((moved + 1) % 2 - 1))  # reflected at the cube's faces
