@@ -77,4 +77,7 @@ if $with_package; then install_package; fi
 install_files
 [ -n "$root" ] || compile_solver
 [ -n "$root" ] || start_services
-echo "Installed. Name the sources in /etc/onsite/logger.toml, then run: sudo -u onsite onsite doctor"
+echo "Installed. Name the sources in /etc/onsite/logger.toml, then run:
+  sudo systemctl restart onsite.target
+  sudo -u onsite onsite doctor
+  sudo -u onsite onsite key --config /etc/onsite/logger.toml"

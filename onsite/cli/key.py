@@ -4,20 +4,26 @@ from pathlib import Path
 
 import click
 
-from onsite.cli.options import config_options
-from onsite.daemon.config import Config
+from onsite.daemon.config import Config, read_config
 
 
 @click.command("key")
 @click.option("--db", type=click.Path(dir_okay=False, path_type=Path), help="The survey file.")
 @click.option("--url", metavar="URL", help="The page's address as a phone sees it.")
 @click.option("--new", "renew", is_flag=True, help="Replace the key, locking out every phone.")
-@config_options
-def command(config: Config, db: Path | None, url: str | None, renew: bool) -> None:
-    """Show the QR code that lets a phone start sites and download data."""
+@click.option(
+    "--config",
+    "config_path",
+    metavar="TOML",
+    type=click.Path(path_type=Path),
+    help="A logger.toml, for the survey and the page's address. Options win over it.",
+)
+def command(config_path: Path | None, db: Path | None, url: str | None, renew: bool) -> None:
+    """Show the crew's key as a QR code. A phone needs it to start sites and download data."""
     from onsite.daemon.crew_key import ensure_key, page_urls
     from onsite.survey.store import Survey
 
+    config = read_config(config_path) if config_path else Config()
     db = db or config.db
     if db is None:
         raise click.UsageError("Name the survey with --db, or with db in the --config file.")

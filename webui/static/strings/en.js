@@ -227,7 +227,7 @@ export default {
   getKey: "View only: how to get the key",
   readOnly: "This phone can only watch",
   keyAdvice: "To record or change anything, scan the crew’s QR code. On a phone that has the key, " +
-    "press ⋯ and then “Let another phone in”. The logger also prints the code when it starts.",
+    "press ⋯ and then “Let another phone in”. On the logger, “onsite key” prints the code.",
   share: "Let another phone in",
   keyCode: "QR code of the crew’s key",
   shareAdvice: "Join the logger’s Wi-Fi, then scan this. Whoever does can start, stop and correct.",
