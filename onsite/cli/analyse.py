@@ -63,7 +63,7 @@ def command(
     corrections_path: Path | None,
     settings: Settings,
 ) -> None:
-    """Get the dispersion curve and AVS from the files of a site's arrays."""
+    """Get the dispersion curve and AVS from a site's array files."""
     from onsite.array.recording import analyse_blocks
     from onsite.array.report import site_document
     from onsite.array.site import site_result

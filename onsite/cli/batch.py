@@ -38,7 +38,10 @@ def command(
     method: str,
     **choices: Any,
 ) -> None:
-    """Invert or reanalyse every site of surveys, offloads or folders of curves. It resumes."""
+    """Invert or reanalyse many sites. It resumes.
+
+    The sites are those of surveys, offloads or folders of curves.
+    """
     options, settings = chosen_options(method, choices), dict(config.analysis or {})
     if settings.get("inversion") == "off" and not reanalyse:
         raise click.UsageError("inversion=off leaves nothing to do. Add --reanalyse.")

@@ -11,7 +11,7 @@ import click
     "--port", default=8080, show_default=True, type=click.IntRange(0, 65535), help="0 for any."
 )
 def command(port: int) -> None:
-    """Carry on with a survey over simulated ground."""
+    """Try a simulated survey, on the real recorder and page."""
     from onsite.daemon import page_address, supervisor
     from onsite.daemon.signals import stop_requests
     from onsite.demo.crew import SPEED

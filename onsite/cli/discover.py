@@ -19,7 +19,7 @@ from firmware_bridge.errors import LinkError
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def command(wait_s: float, as_json: bool) -> None:
-    """List SeedLink servers that announce themselves, and the serial ports."""
+    """List announced SeedLink servers and the serial ports."""
     from firmware_bridge.links.discovery import find_ports, find_servers
 
     if math.isnan(wait_s):

@@ -17,7 +17,7 @@ _FORMATS = "\b\nFormats:\n" + "\n".join(f"  {name:13}{f.summary}" for name, f in
 @click.option("--out", type=_PATH, metavar="DIR", required=True, help="The folder to write into.")
 @click.option("--overwrite", is_flag=True, help="Replace files that hold something else.")
 def command(db: Path, site: str | None, form: str, out: Path, overwrite: bool) -> None:
-    """Write a survey's samples or results as files, even while it is recording."""
+    """Write a survey's samples or results, even while recording."""
     from onsite.daemon.exports import prepare_export
     from onsite.survey.store import Survey
 

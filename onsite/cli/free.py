@@ -18,7 +18,7 @@ _PATH = click.Path(path_type=Path)
 )
 @click.option("--yes", is_flag=True, help="Do not ask first.")
 def command(config_path: Path, db: Path | None, folder: Path, yes: bool) -> None:
-    """Delete the samples that are verified to be in an offload. Their sites keep their results."""
+    """Delete samples verified to be in an offload. Their sites keep their results."""
     from onsite.daemon.analyst import Analyst
     from onsite.survey.freeing import freeing
     from onsite.survey.store import Survey

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of a table.")
 @reading_options
 def command(files: tuple[Path, ...], as_json: bool, reading: "Reading") -> None:
-    """List the channels in files or folders, with their times and gaps."""
+    """List the channels, times and gaps in files or folders."""
     from onsite.cli.tables import console, table
     from onsite.exchange.inventory import channel_entry, take_inventory
     from onsite.exchange.waveforms import Waveforms

@@ -43,7 +43,7 @@ def command(
     ensemble_out: Path | None,
     **choices: Any,
 ) -> None:
-    """Get an S-wave profile and its AVS from each Rayleigh-wave dispersion curve, or a site."""
+    """Get an S-wave profile and AVS from Rayleigh curves or a site."""
     if bool(curves) == bool(db) or bool(db) == (site is None):
         raise click.UsageError("Give either curve files, or both --db and --site.")
     if curves[1:] and (plot or model_out or hv or spac):

@@ -44,7 +44,7 @@ def command(
     as_json: bool,
     **choices: Any,
 ) -> None:
-    """Get a Vs section near a slope or step, from the curves and H/V along a line.
+    """Get a Vs section near a slope or step. It fits the curves and H/V along a line.
 
     TABLE has the columns name,distance_m,elevation_m,curve,hv. The last two name files.
     """

@@ -13,7 +13,7 @@ _PATH = click.Path(path_type=Path)
 @click.argument("out", metavar="OUT.db", type=_PATH)
 @click.argument("inputs", metavar="SURVEY...", type=_PATH, nargs=-1, required=True)
 def command(out: Path, inputs: tuple[Path, ...]) -> None:
-    """Join surveys or offload folders into OUT.db, keeping both sides of any clash."""
+    """Join surveys or offload folders into OUT.db. Both sides of any clash are kept."""
     from onsite.daemon.analyst import Analyst
     from onsite.survey.merge import merge
     from onsite.survey.store import Survey

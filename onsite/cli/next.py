@@ -48,7 +48,7 @@ def command(
     start_text: str | None,
     as_json: bool,
 ) -> None:
-    """Rank the places to measure next, each with its reason, distance and bearing."""
+    """Rank the places to measure next. Each has its reason, distance and bearing."""
     from onsite.daemon.overview import overview
     from onsite.exchange.candidates import MAX_CANDIDATE_BYTES, read_candidates
     from onsite.exchange.text import checked_size, read_bytes

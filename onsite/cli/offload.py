@@ -14,7 +14,7 @@ from onsite.daemon.config import read_logger_config
 @click.option("--db", type=click.Path(path_type=Path), help="A survey, in place of --config.")
 @click.option("--verify", is_flag=True, help="Only check the offload that is in DIR.")
 def command(folder: Path, config_path: Path, db: Path | None, verify: bool) -> None:
-    """Copy the survey into DIR and verify the copy, even while it is recording."""
+    """Copy the survey into DIR and verify it, even while recording."""
     from onsite.survey.manifest import read_manifest
     from onsite.survey.offload import offload
 

@@ -63,7 +63,7 @@ def _parse_start_ns(
 def command(
     files: tuple[Path, ...], url: str, speed: float, reading: "Reading", start_ns: int | None
 ) -> None:
-    """Serve recorded files as a live instrument would, until Ctrl-C."""
+    """Serve recorded files as a live instrument, until Ctrl-C."""
     from firmware_bridge.emulators.registry import open_emulator
     from firmware_bridge.errors import CodecError
     from onsite.exchange.waveforms import Waveforms

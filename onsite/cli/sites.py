@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 @click.option("--crs", metavar="EPSG:N", help="The grid of a table with east and north columns.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def command(db: Path, table_path: Path | None, crs: str | None, as_json: bool) -> None:
-    """List the sites of a survey, or set their positions and notes from a table."""
+    """List a survey's sites, or set their positions and notes."""
     from onsite.cli.tables import console, table
     from onsite.survey.store import Survey
 

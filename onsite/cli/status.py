@@ -17,7 +17,7 @@ from onsite.survey.store import Survey
 @click.option("--db", type=click.Path(path_type=Path), help="A survey, in place of --config.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def command(config_path: Path, db: Path | None, as_json: bool) -> None:
-    """Show the processes, sources, sensors, clocks, GPS, disk, site and verdict."""
+    """Show the logger's processes, sensors, GPS, disk and verdict."""
     with Survey.open(db or read_logger_config(config_path)[0]) as survey:
         status = logger_status(survey)
     if as_json:
