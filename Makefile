@@ -16,13 +16,13 @@ test: $(TEST)/installed
 
 $(DEMO)/installed: pyproject.toml
 	$(PYTHON) -m venv $(DEMO)
-	$(DEMO)/bin/pip install --quiet --editable .
+	$(DEMO)/bin/pip install --quiet --no-compile --editable .
 	$(DEMO)/bin/python -m onsite.inversion.warm
 	touch $@
 
 $(TEST)/installed: pyproject.toml
 	$(PYTHON) -m venv $(TEST)
-	$(TEST)/bin/pip install --quiet --editable '.[test]'
+	$(TEST)/bin/pip install --quiet --no-compile --editable '.[test]'
 	touch $@
 
 clean:

@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable
 from statistics import median
 
-
 Clock = Callable[[], float]
 
 
