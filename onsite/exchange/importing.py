@@ -17,6 +17,7 @@ _STORED_BLOCK_SAMPLES = 8192  # a short span can then be read without unpacking 
 _COMMIT_SAMPLES = 500_000  # a recorder must not wait long for the lock
 _COMMIT_BLOCKS = 1000
 _UNTIMED_HOURS = 9 * 365 * 24  # 1971 to 1979, clear of real records and of clocks that were reset
+_DATED_FROM_NS = 14 * YEAR_NS  # 1984: beyond those, even with a text file's own seconds added
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,11 @@ class Placement:
 
     def layout(self, layout: Layout) -> Layout:
         return Layout(tuple(replace(s, station=s.station + self.suffix) for s in layout.sensors))
+
+
+def is_dated(time_ns: int) -> bool:
+    """False for a made-up date, and for one that counts from 1970 as an undated replay's does."""
+    return time_ns >= _DATED_FROM_NS
 
 
 def claim_site(

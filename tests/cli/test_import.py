@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ from onsite.exchange.layouts import layout_csv
 from onsite.survey.blocks import Blocks
 from onsite.survey.store import Survey
 from tests.support.arrays import MINI, as_blocks, motion, write_array
-from tests.support.formats import WRITERS, document, onsite
+from tests.support.formats import START, WRITERS, document, onsite
 
 FIRST, SECOND = (motion(seconds=180, seed=seed).round().astype(np.int32) for seed in (0, 1))
 
@@ -87,3 +88,21 @@ def test_bad_input_makes_no_survey(tmp_path, db, place):
     result = onsite("import", *files, "--db", db, "--site", "A", "--position", place)
     assert "is not a latitude" in result.stderr
     assert not db.exists()
+
+
+@pytest.mark.parametrize(
+    ("form", "start_utc", "reported"),
+    [
+        ("csv", None, "Undated"),
+        ("mseed2", f"{START:%Y-%m-%dT%H:%M:%SZ}", f"{START:%Y-%m-%d %H:%M} UTC"),
+    ],
+)
+def test_results_give_a_start_only_if_the_files_had_one(tmp_path, db, form, start_utc, reported):
+    document("import", *written(tmp_path / "a", FIRST, form), "--db", db, "--site", "A")
+    for export in ("geojson", "report"):
+        assert onsite("export", "--db", db, "--format", export, "--out", tmp_path).exit_code == 0
+    [feature] = json.loads((tmp_path / "results.geojson").read_text())["features"]
+    assert feature["properties"]["start_utc"] == start_utc
+    report = (tmp_path / "report.html").read_text()
+    assert f"<dt>Start</dt><dd>{reported}</dd>" in report
+    assert ("<dt>Recorded</dt>" in report) == bool(start_utc)

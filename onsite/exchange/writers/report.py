@@ -9,6 +9,7 @@ from onsite.array.avs import RULE_ERROR
 from onsite.array.document import Document, inversion_of
 from onsite.array.geometry import distances_between
 from onsite.array.results import Value
+from onsite.exchange.importing import is_dated
 from onsite.exchange.writers import report_figures as figures
 from onsite.exchange.writers.findings import Findings, findings
 from onsite.exchange.writers.job import File, Job
@@ -129,20 +130,26 @@ def _profile(document: Document) -> Document:
     }
 
 
+def _start(start_ns: int | None) -> str:
+    if start_ns is None:
+        return "No samples"
+    return f"{utc(start_ns):%Y-%m-%d %H:%M} UTC" if is_dated(start_ns) else "Undated"
+
+
 def _arrays(site: Findings) -> list[Document]:
     """The result lists the recordings in use, in order, and its figure numbers them so."""
     analysed = enumerate(site.document["recordings"], start=1)
     arrays: list[Document] = []
     for recording in site.recordings:
         number, result = (None, None) if recording.set_aside else next(analysed, (None, None))
-        layout, start_ns = recording.layout, recording.start_ns
+        layout = recording.layout
         is_drawn = len(arrays) < MAX_LAYOUT_DRAWINGS
         arrays.append(
             {
                 "number": number,
                 "result": result,
                 "recording": recording,
-                "start": None if start_ns is None else f"{utc(start_ns):%Y-%m-%d %H:%M} UTC",
+                "start": _start(recording.start_ns),
                 "aperture_m": float(distances_between(layout.positions_m).max()),
                 "drawing": is_drawn and figures.layout_figure(layout),
             }

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable
 
 from onsite.array.document import Document, inversion_of
+from onsite.exchange.importing import is_dated
 from onsite.exchange.writers.findings import Findings
 from onsite.exchange.writers.selection import utc
 from onsite.exchange.writers.spreadsheet import spreadsheet
@@ -23,6 +24,7 @@ def results_geojson(sites: Iterable[Findings]) -> bytes:
 def result_row(site: Findings) -> Document:
     document, position = site.document, site.position
     starts_ns = [r.start_ns for r in site.recordings if r.start_ns is not None and not r.set_aside]
+    first_ns = min(filter(is_dated, starts_ns), default=None)
     row: Document = {
         "site": site.name,
         "latitude_deg": position and round(position.latitude_deg, 7),
@@ -48,7 +50,7 @@ def result_row(site: Findings) -> Document:
         "hv_reliable": hv["sesame"]["reliable"] if hv.get("f0_hz") else None,
         "hv_clear": hv["sesame"]["clear"] if hv.get("f0_hz") else None,
         "f0_reason": hv["reason"] if hv else "No three-component sensor was analysed.",
-        "start_utc": f"{utc(min(starts_ns)):%Y-%m-%dT%H:%M:%SZ}" if starts_ns else None,
+        "start_utc": f"{utc(first_ns):%Y-%m-%dT%H:%M:%SZ}" if first_ns else None,
         "seconds": round(sum(each["seconds"] for each in document["recordings"]), 2),
         "position_source": position and position.source,
         "verdict": document["verdict"]["message"],
