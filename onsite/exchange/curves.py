@@ -13,6 +13,7 @@ from onsite.errors import InputError
 from onsite.exchange.dinver import is_target, read_target, sigma_from_slowness
 from onsite.exchange.headers import (
     SPEED_M_S,
+    SUREST_M_S,
     Headed,
     Units,
     find_header,
@@ -28,7 +29,6 @@ from onsite.exchange.text import MB, checked_size, read_bytes, shown
 MAX_CURVE_BYTES = MB
 MAX_POINTS = 5000
 VELOCITY_RANGE_M_S = (5.0, 20_000.0)
-SUREST_M_S = 25.0  # a bare number below this may as well be km/s or s/km
 
 _EXPECTED = "A curve has the header frequency_hz,velocity_m_s[,sigma_m_s]."
 _FREQUENCY = "freq(?:uency)?|f|hz|周波数|振動数"

@@ -20,6 +20,7 @@ LENGTH_M: Units = {
     "ft|feet": 0.3048,
 }
 PER_S = " ?(?:per |p)?s(?:ec)?(?: ?1)?"
+SUREST_M_S = 25.0  # a bare velocity below this may as well be in km/s, or a slowness in s/km
 SPEED_M_S: Units = {f"{unit}{PER_S}": m for unit, m in (("m", 1), ("km", 1000), ("cm", 0.01))} | {
     f"(?:ft|f){PER_S}": 0.3048
 }

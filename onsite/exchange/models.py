@@ -11,6 +11,7 @@ from onsite.errors import InputError
 from onsite.exchange.headers import (
     LENGTH_M,
     SPEED_M_S,
+    SUREST_M_S,
     Headed,
     Units,
     find_header,
@@ -23,7 +24,6 @@ from onsite.exchange.tables import Row, Table
 from onsite.exchange.text import MB, shown
 
 MAX_MODEL_BYTES = MB // 4
-SUREST_M_S = 25.0  # a model with no faster Vs than this is probably in km/s
 
 _EXPECTED = "Give Geopsy's form, or the header thickness_m,vp_m_s,vs_m_s,density_kg_m3."
 _THICKNESS = "(?:layer )?thick(?:ness)?|thk|h|層厚|厚さ"

@@ -16,10 +16,10 @@ from onsite.earth.soils import SOILS, Soil
 from onsite.inversion.marquardt import minimise
 from onsite.inversion.prediction import WAVEFIELDS, Wavefield, predict
 from onsite.inversion.profile import (
-    UNSTATED_SIGMA,
     Profile,
     check_curve,
     gaussian_profile,
+    relative_sigma,
     wavelengths_m,
 )
 from onsite.inversion.simple_profile import growing_layers, simple_profile
@@ -111,8 +111,7 @@ def invert(
 def thinned(curve: ObservedCurve) -> ObservedCurve:
     """With sigmas, and with close neighbours averaged so that the cost is bounded."""
     c, log_f = curve.velocity_m_s, np.log(curve.frequency_hz)
-    sigma = np.full(len(c), UNSTATED_SIGMA) if curve.sigma_m_s is None else curve.sigma_m_s / c
-    weight = np.maximum(sigma, LEAST_SIGMA) ** -2
+    weight = np.maximum(relative_sigma(curve), LEAST_SIGMA) ** -2
     group = np.arange(len(c))
     if len(c) > MOST_POINTS:
         cell = np.round((log_f - log_f.min()) / max(np.ptp(log_f), 1e-9) * (MOST_POINTS - 1))

@@ -1,7 +1,5 @@
 """A profile as JSON, without what its curve does not support. docs/inversion.md describes it."""
 
-from typing import Any
-
 import numpy as np
 
 from onsite import __version__
@@ -12,10 +10,11 @@ from onsite.inversion.profile import (
     DEEPEST_PER_WAVELENGTH,
     INTERVALS_M,
     RESOLVED_SIGMA,
-    UNSTATED_SIGMA,
     Profile,
+    relative_sigma,
     wavelengths_m,
 )
+from onsite.inversion.rounding import significant
 from onsite.wording.messages import Notice, Phrase, say
 
 SHORTEST_WAVE_PER_DEPTH = 2.0  # longer waves average an interval with the ground below it
@@ -29,29 +28,25 @@ def profile_document(profile: Profile) -> Document:
         "method": profile.method,
         "wavefield": profile.wavefield,
         "model": {
-            "thickness_m": _numbers(model.thickness_m),
-            "vs_m_s": _numbers(model.vs_m_s),
-            "sigma_m_s": _numbers(model.vs_m_s * profile.vs_sigma),
-            "vp_m_s": _numbers(model.vp_m_s),
-            "density_kg_m3": _numbers(model.density_kg_m3),
+            "thickness_m": significant(model.thickness_m),
+            "vs_m_s": significant(model.vs_m_s),
+            "sigma_m_s": significant(model.vs_m_s * profile.vs_sigma),
+            "vp_m_s": significant(model.vp_m_s),
+            "density_kg_m3": significant(model.density_kg_m3),
         },
         "avs": {depths: estimate_entry(_average(profile, depths)) for depths in INTERVALS_M},
         "misfit": round(profile.misfit, 4),
         "resolved_depth_m": round(profile.resolved_depth_m, 1),
         "curve": {
-            "frequency_hz": _numbers(curve.frequency_hz),
-            "observed_m_s": _numbers(curve.velocity_m_s),
-            "sigma_m_s": None if curve.sigma_m_s is None else _numbers(curve.sigma_m_s),
-            "predicted_m_s": _numbers(profile.predicted_m_s),
+            "frequency_hz": significant(curve.frequency_hz),
+            "observed_m_s": significant(curve.velocity_m_s),
+            "sigma_m_s": None if curve.sigma_m_s is None else significant(curve.sigma_m_s),
+            "predicted_m_s": significant(profile.predicted_m_s),
         },
         "warnings": [warning_entry(notice) for notice in (*_notices(profile), *profile.notices)],
         "details": profile.details,
         "version": __version__,
     }
-
-
-def _numbers(values: Floats) -> list[Any]:
-    return [float(f"{value:.5g}") if np.isfinite(value) else None for value in values]
 
 
 def _average(profile: Profile, depths: str) -> Value | Phrase:
@@ -76,7 +71,7 @@ def _residuals(profile: Profile) -> Floats:
 
 def _fair_misfit(profile: Profile) -> float:
     curve = profile.curve
-    sigma = UNSTATED_SIGMA if curve.sigma_m_s is None else curve.sigma_m_s / curve.velocity_m_s
+    sigma = relative_sigma(curve)
     return float(np.sqrt(np.mean((_residuals(profile) / np.maximum(sigma, MODELLING_SIGMA)) ** 2)))
 
 

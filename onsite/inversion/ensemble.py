@@ -15,6 +15,7 @@ from onsite.inversion.profile import (
     resolved_depth_m,
     wavelengths_m,
 )
+from onsite.inversion.rounding import significant
 from onsite.inversion.searches.base import Trials
 from onsite.inversion.spaces.base import Space
 from onsite.inversion.targets.base import Target
@@ -76,10 +77,10 @@ def ensemble_profile(
     summary = {
         "tried": sum(len(run.misfits) for _, found in searches for run in found),
         "members": len(members),
-        "misfit_limit": _rounded(limit),
+        "misfit_limit": significant(limit),
         "vs30_m_s": _distribution(average_vs_m_s(members, 0, 30)),
         "runs": [_history(run, Model(best)) for run, best in zip(runs, winners, strict=True)],
-        "frequency_hz": _rounded(target.curve.frequency_hz),
+        "frequency_hz": significant(target.curve.frequency_hz),
         "models": _listed(target, members, misfits),
     }
     return Profile(
@@ -164,17 +165,17 @@ def _evenly(items: Any, most: int) -> Any:
 
 def _distribution(values: Floats) -> dict[str, Any]:
     counts, edges = np.histogram(values, 20)
-    percentiles = {f"p{p}": _rounded(np.percentile(values, p)) for p in (5, 16, 50, 84, 95)}
-    return percentiles | {"bin_edges": _rounded(edges), "counts": counts.tolist()}
+    percentiles = {f"p{p}": significant(np.percentile(values, p)) for p in (5, 16, 50, 84, 95)}
+    return percentiles | {"bin_edges": significant(edges), "counts": counts.tolist()}
 
 
 def _history(run: Trials, best: Model) -> dict[str, Any]:
     tried = np.unique(np.geomspace(1, len(run.misfits), HISTORY_STEPS).round().astype(int))
     return {
-        "misfit": _rounded(run.misfits.min()),
-        "vs30_m_s": _rounded(best.average_vs_m_s(0, 30)),
+        "misfit": significant(run.misfits.min()),
+        "vs30_m_s": significant(best.average_vs_m_s(0, 30)),
         "tried": tried.tolist(),
-        "least_misfit": _rounded(np.minimum.accumulate(run.misfits)[tried - 1]),
+        "least_misfit": significant(np.minimum.accumulate(run.misfits)[tried - 1]),
     }
 
 
@@ -185,10 +186,5 @@ def _listed(target: Target, members: Floats, misfits: Floats) -> list[dict[str, 
         model = Model(members[at, is_layer])
         values = {"misfit": misfits[at], "layers": model.layers}
         values["predicted_m_s"] = target.predict(model)
-        listed.append({key: _rounded(value) for key, value in values.items()})
+        listed.append({key: significant(value) for key, value in values.items()})
     return listed
-
-
-def _rounded(values: Any) -> Any:
-    """Five digits, in lists as deep as the array."""
-    return [_rounded(each) for each in values] if np.ndim(values) else float(f"{values:.5g}")

@@ -11,6 +11,7 @@ from onsite.earth.model import THICKNESS, VS, Floats, Model
 from onsite.earth.modes import solve_modes
 from onsite.inversion.averaging import at_depths
 from onsite.inversion.prediction import MODES
+from onsite.inversion.rounding import significant
 from onsite.inversion.searches.base import Trials
 from onsite.inversion.searches.genetic import Genetic
 from onsite.inversion.spaces.reference import AroundReference
@@ -23,11 +24,7 @@ DRAWN_FREQUENCIES = 80
 
 
 def rounded(values: ArrayLike) -> Any:
-    """Seven digits, as a miniature array's coefficients need; None for NaN."""
-    array = np.asarray(values, dtype=float)
-    if array.ndim:
-        return [rounded(each) for each in array]
-    return float(f"{array:.7g}") if np.isfinite(array) else None
+    return significant(values, 7)  # as a miniature array's coefficients need
 
 
 def of_average(

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from onsite.array.avs import DEPTH_PER_WAVELENGTH, VS_PER_PHASE_VELOCITY
 from onsite.array.report import numbers
 from onsite.earth.curve import ObservedCurve
 from onsite.earth.model import Floats, Model
@@ -13,7 +14,7 @@ from onsite.errors import InputError
 from onsite.inversion.abic import LEAST_SIGMA
 from onsite.inversion.ensemble import INDEPENDENT_POINTS, ensemble_profile
 from onsite.inversion.problem import Observations, ObservedHv, Options, Progress
-from onsite.inversion.profile import UNSTATED_SIGMA, Profile, check_curve, wavelengths_m
+from onsite.inversion.profile import Profile, check_curve, relative_sigma, wavelengths_m
 from onsite.inversion.searches.base import Objective, Search, Trials, no_progress, run_seeds
 from onsite.inversion.searches.descent import descend
 from onsite.inversion.searches.neighbourhood import Neighbourhood
@@ -86,7 +87,7 @@ def joint_target(observations: Observations, hv: Hv, options: Options) -> tuple[
     each residual is taken over its own error, or a 20 % miss in H/V would outweigh the curve.
     """
     curve = observations.curve
-    sigma = np.maximum(_relative_sigma(curve), LEAST_SIGMA)
+    sigma = np.maximum(relative_sigma(curve), LEAST_SIGMA)
     if options.hv_weight is None:
         weighed = replace(curve, sigma_m_s=sigma * curve.velocity_m_s)
         weights, variances = (1.0, HV_SIGMA**-2), (1.0, HV_SIGMA**2)
@@ -118,7 +119,8 @@ def base_m(curve: ObservedCurve, f0_hz: float | None) -> float:
     growing as depth^0.3 below the curve's reach, with a margin."""
     if not f0_hz:
         return 0.0
-    reach_m, vs_m_s = _longest_m(curve) / 3, 1.1 * curve.velocity_m_s[wavelengths_m(curve).argmax()]
+    reach_m = DEPTH_PER_WAVELENGTH * _longest_m(curve)
+    vs_m_s = VS_PER_PHASE_VELOCITY * curve.velocity_m_s[wavelengths_m(curve).argmax()]
     quarter_m = float(vs_m_s) / (4 * f0_hz)
     return 1.5 * min(quarter_m * max(quarter_m / reach_m, 1) ** (0.3 / 0.7), ROCK_M_S / (4 * f0_hz))
 
@@ -164,10 +166,6 @@ def _refining(search: Search, target: Joint, space: Layered, noise: float) -> Se
 
 def _longest_m(curve: ObservedCurve) -> float:
     return float(wavelengths_m(curve).max())
-
-
-def _relative_sigma(curve: ObservedCurve) -> Floats | float:
-    return UNSTATED_SIGMA if curve.sigma_m_s is None else curve.sigma_m_s / curve.velocity_m_s
 
 
 def _fit_entry(observed: ObservedHv, hv: Hv, model: Model) -> dict[str, Any]:

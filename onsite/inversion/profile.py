@@ -52,6 +52,12 @@ def wavelengths_m(curve: ObservedCurve) -> Floats:
     return curve.velocity_m_s / curve.frequency_hz
 
 
+def relative_sigma(curve: ObservedCurve) -> Floats:
+    if curve.sigma_m_s is None:
+        return np.full(len(curve.velocity_m_s), UNSTATED_SIGMA)
+    return curve.sigma_m_s / curve.velocity_m_s
+
+
 def check_curve(curve: ObservedCurve) -> None:
     count, waves_m = len(curve.frequency_hz), wavelengths_m(curve)
     if not MIN_POINTS <= count <= MAX_POINTS:

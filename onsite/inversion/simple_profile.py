@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from onsite.array.avs import DEPTH_PER_WAVELENGTH
 from onsite.earth.curve import ObservedCurve
 from onsite.earth.model import Floats
 
-DEPTH_PER_WAVELENGTH = 1 / 3
 PHASE_VELOCITY_PER_VS = 0.92
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from onsite.array.avs import DEPTH_TERMS_M, site_class
+from onsite.array.avs import DEPTH_PER_WAVELENGTH, DEPTH_TERMS_M, site_class
 from onsite.array.document import Document, estimate_entry, without_profile
 from onsite.array.readings import WAVELENGTHS_M, read_curve
 from onsite.array.report import numbers
@@ -24,7 +24,6 @@ from onsite.wording.messages import Phrase, say
 RULE_LAYERS = ("0-10", "10-20", "20-30")
 RULE_LAYER_M = 10.0
 RULE_BASES_M = (10.0, 20.0, 30.0)  # the depths for which C13, C25 and C40 stand
-WAVELENGTH_PER_DEPTH = 3.0
 
 
 def invert_site(site: SiteResult) -> Document:
@@ -76,7 +75,7 @@ def with_shared_errors(profile: Profile, site: SiteResult) -> Profile:
     valid = site.curve.valid
     order = np.argsort(site.curve.wavelength_m[valid])
     by_layer = np.interp(
-        WAVELENGTH_PER_DEPTH * (model.top_m + model.thickness_m / 2),
+        (model.top_m + model.thickness_m / 2) / DEPTH_PER_WAVELENGTH,
         site.curve.wavelength_m[valid][order],
         shared_curve.sigma[valid][order],
     )

@@ -5,13 +5,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from onsite.array.avs import DEPTH_PER_WAVELENGTH, VS_PER_PHASE_VELOCITY
 from onsite.earth.curve import ObservedCurve
 from onsite.earth.model import Floats, Model
 from onsite.earth.soils import SOILS, Soil
 from onsite.inversion.profile import wavelengths_m
-
-DEPTH_PER_WAVELENGTH = 1 / 3
-VS_PER_PHASE_VELOCITY = 1.1
 
 
 class Factors(NamedTuple):
