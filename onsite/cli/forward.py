@@ -32,7 +32,13 @@ _MIXED = {"equivalent_m_s": "equivalent m/s", "hv_ratio": "H/V", "spac": "SPAC",
 @click.command("forward")
 @click.argument("model_path", metavar="MODEL", type=click.Path(path_type=Path))
 @click.option("--freq", required=True, metavar="HZ,HZ,...", help="Frequencies, in any order.")
-@click.option("--modes", default=1, show_default=True, type=click.IntRange(1, MAX_MODES))
+@click.option(
+    "--modes",
+    default=1,
+    show_default=True,
+    type=click.IntRange(1, MAX_MODES),
+    help="How many, counting the fundamental.",
+)
 @click.option(
     "--wave", default="rayleigh", show_default=True, type=click.Choice(["rayleigh", "love"])
 )

@@ -21,7 +21,9 @@ _PATH = click.Path(path_type=Path, readable=False)
 @click.argument("curves", metavar="[CURVE]...", nargs=-1, type=_PATH)
 @click.option("--db", type=_PATH, help="A survey or an offload's folder, in place of a curve.")
 @click.option("--site", metavar="NAME", help="The site in --db.")
-@click.option("--hv", metavar="FILE", type=_PATH, help="An H/V curve.  [default: the site's]")
+@click.option(
+    "--hv", metavar="FILE", type=_PATH, help="joint, na: an H/V curve.  [default: the site's]"
+)
 @click.option("--spac", metavar="FILE", type=_PATH, help="ga: exported SPAC coefficients to fit.")
 @click.option("--active", metavar="CURVE", type=_PATH, help="An active source's curve to merge in.")
 @method_options

@@ -42,14 +42,32 @@ GA_OPTIONS = (
         callback=_spacings,
         help="ga: distances between the sensors.  [default: the site's, or a miniature array]",
     ),
-    click.option("--trials", type=click.IntRange(1, 100), help="ga: searches.  [default: 8]"),
-    click.option("--population", type=click.IntRange(4, 1000), help="ga.  [default: 30]"),
-    click.option("--generations", type=click.IntRange(1, 2000), help="ga.  [default: 20]"),
     click.option(
-        "--half-space-vs", "half_space_m_s", type=float, metavar="M/S", help="ga: fix its Vs."
+        "--trials", type=click.IntRange(1, 100), help="ga: searches.  [default: 8; 20 with --paper]"
     ),
     click.option(
-        "--half-space-depth", "half_space_top_m", type=float, metavar="M", help="ga: fix its top."
+        "--population",
+        type=click.IntRange(4, 1000),
+        help="ga: models in a generation.  [default: 30; 100 with --paper]",
+    ),
+    click.option(
+        "--generations",
+        type=click.IntRange(1, 2000),
+        help="ga: generations in a search.  [default: 20; 200 with --paper]",
+    ),
+    click.option(
+        "--half-space-vs",
+        "half_space_m_s",
+        type=float,
+        metavar="M/S",
+        help="ga: fix the half-space's Vs.",
+    ),
+    click.option(
+        "--half-space-depth",
+        "half_space_top_m",
+        type=float,
+        metavar="M",
+        help="ga: fix the half-space's top.",
     ),
 )
 

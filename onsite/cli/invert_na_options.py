@@ -14,7 +14,10 @@ def _read_bounds(context: click.Context, parameter: click.Parameter, path: Path 
     return read_parameters(path)
 
 
-NA_NAMES = ("bounds", "runs", "models", "layers", "wavefield", "allow_buried", "ensemble_out")
+NA_NAMES = (
+    *("bounds", "runs", "models", "layers", "wavefield", "allow_buried"),
+    *("hv", "ensemble_out"),
+)
 NA_OPTIONS = (
     click.option(
         "--params",

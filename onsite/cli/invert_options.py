@@ -34,11 +34,18 @@ def _weight(
 
 # Each but --method is a field of `Options`.
 _OPTIONS = (
-    click.option("--method", type=click.Choice(METHOD_NAMES), default="abic", show_default=True),
+    click.option(
+        "--method",
+        type=click.Choice(METHOD_NAMES),
+        default="abic",
+        show_default=True,
+        help="abic: smooth and quick. joint: with H/V. na: sharp layers. ga: higher modes.",
+    ),
     click.option(
         "--soil",
         type=click.Choice(list(SOILS)),
-        help="How Vp and density follow Vs.  [default: the site's, or saturated]",
+        help="How Vp and density follow Vs.  [default: the site's, or saturated;"
+        " cho-iwata for abic --paper]",
     ),
     click.option(
         "--wavefield",
@@ -47,7 +54,9 @@ _OPTIONS = (
     ),
     click.option("--seed", type=click.IntRange(min=0), help="Of a random search.  [default: 0]"),
     click.option(
-        "--threads", type=click.IntRange(1, 1024), help="Of a random search.  [default: all cores]"
+        "--threads",
+        type=click.IntRange(1, 1024),
+        help="Of a random search.  [default: all cores; 1 in a batch]",
     ),
     click.option(
         "--buried/--no-buried",
@@ -57,14 +66,14 @@ _OPTIONS = (
         " One measured by a surface array is not.  [default: buried, for a file]",
     ),
     click.option("--paper", is_flag=True, help="abic, ga: the method's set-up as published."),
-    click.option("--a", type=float, help="With --paper: growth of the layers.  [default: 0.2]"),
+    click.option("--a", type=float, help="abic --paper: growth of the layers.  [default: 0.2]"),
     click.option(
         "--b",
         "b_m",
         metavar="M",
         type=float,
         multiple=True,
-        help="With --paper: a first layer to try; repeatable.  [default: 1 2 5 10 20 30]",
+        help="abic --paper: a first layer to try; repeatable.  [default: 1 2 5 10 20 30]",
     ),
     click.option(
         "--hv-weight",
@@ -77,7 +86,7 @@ _OPTIONS = (
     click.option(
         "--layers",
         type=click.IntRange(2, 20),
-        help="With the half-space.  [default: ga 6; na 4 or 6]",
+        help="ga, na: how many, with the half-space.  [default: ga 6; na 4 or 6]",
     ),
     *NA_OPTIONS,
     *GA_OPTIONS,

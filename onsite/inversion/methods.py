@@ -46,4 +46,5 @@ def run_method(
     if not (options.soil or options.paper):
         options = replace(options, soil=site.settings.soil)
     profile = METHODS[method](observations, options, progress)
-    return profile, site_profile_document(profile, site) | {"soil": options.soil or "cho-iwata"}
+    soil = options.soil or ("cho-iwata" if method == "abic" else "saturated")  # each paper's own
+    return profile, site_profile_document(profile, site) | {"soil": soil}

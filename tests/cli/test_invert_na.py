@@ -57,6 +57,15 @@ def test_borehole_and_active_curve_give_an_ensemble(tmp_path):
     assert plot.read_bytes().startswith(b"\x89PNG")
 
 
+def test_an_hv_file_is_checked_against_the_profile(tmp_path):
+    hz = np.geomspace(0.2, 20, 100)
+    rows = np.column_stack([hz, 1 + 4 * np.exp(-8 * np.log(hz) ** 2)])
+    np.savetxt(tmp_path / "hv.csv", rows, "%.6g", ",", header="frequency_hz,ratio", comments="")
+    found = json.loads(invert(tmp_path, BOREHOLE, "--hv", tmp_path / "hv.csv").stdout)
+    assert found["details"]["ellipticity"]["hv_f0_hz"] == pytest.approx(1, rel=0.05)
+    assert "ellipticity" in [warning["code"] for warning in found["warnings"]]
+
+
 def test_ensemble_does_not_replace_a_curve(tmp_path):
     result = invert(tmp_path, BOREHOLE, "--ensemble-out", tmp_path / "hammer.csv")
     assert result.exit_code and "is not an ensemble" in result.stderr

@@ -34,6 +34,11 @@ def test_two_arrays_give_a_profile_from_their_offload(shared, tmp_path):
     assert document["avs"]["0-30"]["value"] == pytest.approx(260, 0.1)  # by textbook CCA and SPAC
     assert read_manifest(folder).verify()
     assert "no site 'B'" in onsite("invert", "--db", db, "--site=B").stderr
+    tiny = "--method=ga", "--paper", "--trials=1", "--population=4", "--generations=1"
+    published = json.loads(onsite("invert", "--db", db, "--site=A", *tiny, "--json").stdout)
+    assert published["soil"] == "saturated"
+    model = published["model"]
+    np.testing.assert_allclose(model["vp_m_s"], 1290 + 1.11 * np.array(model["vs_m_s"]), rtol=1e-3)
 
     with open_site(db, "A") as (survey, site):
         found = read_observations(survey, site)
