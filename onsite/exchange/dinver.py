@@ -79,7 +79,8 @@ def _root(path: Path) -> Element:
     if text.count("<") > MAX_TAGS:
         raise InputError(f"{path} is over the limit of {MAX_TAGS:,} XML tags. Resample the curve.")
     try:
-        return ElementTree.fromstring(text.lstrip(), forbid_dtd=True)
+        root: Element = ElementTree.fromstring(text.lstrip(), forbid_dtd=True)
+        return root
     except DefusedXmlException:
         raise InputError(f"{path} has a DOCTYPE, which Dinver never writes. {_CURE}") from None
     except ElementTree.ParseError as error:

@@ -1,6 +1,7 @@
 // Corrections after the fact. Each calls `changed()` once the logger has taken it.
 
 import { get, send, sitePath } from "../api.js";
+import { betweenSnapshots } from "../snapshot.js";
 import { element, having } from "../dom.js";
 import { text } from "../strings.js";
 import { layoutEditor } from "./layout.js";
@@ -27,7 +28,7 @@ export function editSite({ site, position }, changed) {
   async function submit() {
     const changes = { name: name.value.trim() };
     if (JSON.stringify(place.value()) !== before) changes.position = place.value();
-    await send("PATCH", sitePath(site), changes);
+    await betweenSnapshots(() => send("PATCH", sitePath(site), changes));
     changed(changes.name);
   }
   openSheet({ title: text.editSite, body: [field(text.siteName, name), place.node], submit });
