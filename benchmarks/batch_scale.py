@@ -81,7 +81,7 @@ def peaked_hv() -> bytes:
     return ("frequency_hz,ratio\n" + "".join(rows)).encode()
 
 
-def speed_up(folder: Path, sites: int = 300) -> None:
+def speed_up(folder: Path, sites: int = 2500) -> None:
     """Whole commands, start-up included."""
     curves, wall_s = write_curves(folder / "curves", sites), {}
     for workers in "1", "2":

@@ -87,12 +87,12 @@ def _of_cells(result: LineResult) -> Iterator[str]:
         if steps.max(initial=0) > UNEVEN_END:
             yield (
                 f"At the line's {name}, Vs differs by {100 * steps.max():.0f} % from the flat"
-                " ground assumed beyond it, which can bias every cell beyond its"
+                " ground beyond it, which can bias every cell beyond its"
                 " sigma. Add a site further from the irregularity."
             )
     moves = np.abs(result.azimuth_dependence[is_constrained])
     if (dependent := int((moves > DEPENDENT).sum())) > 0:
         yield (
             f"The answer depends on the azimuths: under others, {dependent} of the constrained"
-            f" cells would change by over {100 * DEPENDENT:.0f} %. Measure them by FK analysis."
+            f" cells would change by over {100 * DEPENDENT:.0f} %. Take them from FK analysis, if you have not."
         )

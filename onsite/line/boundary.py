@@ -55,6 +55,21 @@ class Column:
         self, ky: float, direction: int, modes: slice | list[int] = ALL
     ) -> tuple[Complexes, Complexes, Complexes]:
         """kx, and each mode's motion and traction, for waves that go towards `direction` (+-1)."""
+        kx, motion = self._motions(ky, direction, modes)
+        return kx, motion, self._traction(ky, -1j * kx * motion, motion)
+
+    def traction_of(self, ky: float, direction: int, motion: Complexes) -> Complexes:
+        """The impedance times one motion, at a fraction of the cost."""
+        kx, modes = self._motions(ky, direction, ALL)
+        return self._traction(ky, modes @ (-1j * kx * np.linalg.solve(modes, motion)), motion)
+
+    def _traction(self, ky: float, slope: Complexes, motion: Complexes) -> Complexes:
+        b = self._parts[0, 1] + ky * self._parts[0, 2]
+        return np.asarray(self._parts[0, 0] @ slope + b @ motion)
+
+    def _motions(
+        self, ky: float, direction: int, modes: slice | list[int]
+    ) -> tuple[Complexes, Complexes]:
         kx = -1j * direction * np.sqrt(ky**2 - self._k2[modes])
         radial, transverse, vertical = self._shapes[..., modes]
         motion = np.empty((len(self._k2), len(kx)), dtype=complex)
@@ -62,8 +77,7 @@ class Column:
         motion[V] = -1j * (radial * ky + transverse * kx)
         motion[W] = vertical
         motion /= np.linalg.norm(motion, axis=0)
-        b = self._parts[0, 1] + ky * self._parts[0, 2]
-        return kx, motion, self._parts[0, 0] @ (-1j * kx * motion) + b @ motion
+        return kx, motion
 
     def impedance(self, ky: float, direction: int) -> Complexes:
         """Traction over motion, for any sum of waves that go towards `direction`. Symmetric."""

@@ -1,6 +1,7 @@
 """H/V and CCA phase velocity at sites on a section: Nakagawa and Nakai (2011), equations 2-6."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import j0, j1
@@ -8,12 +9,14 @@ from scipy.special import j0, j1
 from onsite.earth.model import Floats
 from onsite.errors import InputError
 from onsite.line.elements import Complexes
+from onsite.line.ends import equivalent_loads, varied_ends
 from onsite.line.incidence import Illumination, incident_waves
 from onsite.line.mesh import Fineness, Mesh
 from onsite.line.scattering import Equations
 from onsite.line.section import Section
 
 RING_POINTS = 12
+KY_STEP = 1e-6  # rad/m
 STENCIL_NODES = 5  # an element's own slope would be too rough for a ring smaller than it
 _KR = np.geomspace(1e-4, 2.3, 2000)
 _LOG_RATIO = 2 * np.log(j1(_KR) / j0(_KR))
@@ -63,23 +66,34 @@ class Wavefield:
             chosen_m = sites_m[np.broadcast_to(radius_m, sites_m.shape) == own_m]
             _check_rings(mesh, chosen_m, own_m, _KR[-1] * fineness.slowest_m_s / equations.omega)
         surface = mesh.boundary_size * np.arange(len(mesh.node_x_m))[:, None] + np.arange(3)
+        self._surface, self._illumination = surface.ravel(), illumination
+        self._functionals = partial(_functionals, mesh, sites_m, np.reshape(radius_m, (-1, 1)))
         self._solved = []
-        for wave in incident_waves(equations, illumination):
-            functionals = _functionals(mesh, sites_m, np.reshape(radius_m, (-1, 1)), wave.ky)
-            motion = equations.solve(wave)
-            self._solved.append((wave, functionals, motion, functionals @ motion[surface.ravel()]))
+        # In order of ky, so that waves which share a factorisation come together.
+        waves = sorted(enumerate(incident_waves(equations, illumination)), key=lambda w: w[1].ky)
+        for number, wave in waves:
+            functionals, motion = self._functionals(wave.ky), equations.solve(wave)
+            seen = functionals @ motion[self._surface]
+            self._solved.append((number, wave, functionals, motion, seen))
         self.powers: Floats = _POWERS @ sum(np.abs(seen) ** 2 for *_, seen in self._solved)
 
     def by_log_vs(self, weights: Floats) -> Floats:
-        """[sum, site, cell], for sums of the powers with `weights` [sum, power, site]."""
+        """[sum, site, unknown], for sums of the powers with `weights` [sum, power, site]."""
+        equations, section = self._equations, self._equations.section
+        ends = varied_ends(equations, self._illumination) if section.free_ends else []
         by_square = np.einsum("ops,pf->ofs", weights, _POWERS)
-        count = weights[:, 0].size
-        by_log_vs = np.zeros((count, self._equations.section.vs_m_s.size))
-        for wave, functionals, motion, seen in self._solved:
-            combined = np.einsum("ofs,fsn->nos", 2 * by_square * seen.conj(), functionals)
-            by_log_vs += self._equations.by_log_vs(
-                wave, motion, combined.reshape(-1, 3, count)
-            ).real
+        count, cells = weights[:, 0].size, section.vs_m_s.size
+        by_log_vs = np.zeros((count, cells + len(ends)))
+        for number, wave, functionals, motion, seen in self._solved:
+            by_seen = 2 * by_square * seen.conj()
+            combined = np.einsum("ofs,fsn->nos", by_seen, functionals)
+            adjoint = equations.surface_loaded(wave.ky, combined.reshape(-1, 3, count))
+            by_log_vs[:, :cells] += equations.by_log_vs(wave, motion, adjoint).real
+            if ends:
+                loads, ky_slopes = equivalent_loads(equations, ends, number, wave, motion)
+                turned = self._functionals(wave.ky + KY_STEP) @ motion[self._surface]
+                by_ky = (by_seen * (turned - seen)).sum(axis=1).ravel() / KY_STEP
+                by_log_vs[:, cells:] += ((loads @ adjoint).T + np.outer(by_ky, ky_slopes)).real
         return by_log_vs.reshape(*weights[:, 0].shape, -1)
 
 

@@ -57,7 +57,6 @@ def amplitudes(
 
 
 def incident_waves(equations: Equations, illumination: Illumination) -> list[Incident]:
-    """In order of ky, so that those which share a factorisation come together."""
     directions = [1 if np.cos(np.radians(each)) >= 0 else -1 for each in illumination.azimuths_deg]
     modes = {each: _modes(equations, each, illumination.modes) for each in set(directions)}
     powers = illumination.powers or (1.0,) * len(illumination.azimuths_deg)
@@ -72,14 +71,15 @@ def incident_waves(equations: Equations, illumination: Illumination) -> list[Inc
         for index, amplitude in modes[direction]:
             ky = float(side.wavenumbers[index].real * across)
             kx, motion, traction = (each[..., 0] for each in side.waves(ky, direction, [index]))
-            at_surface = (
-                abs(motion[2]) if index < side.rayleigh_count else np.linalg.norm(motion[:2])
-            )
+            # Complex, which fixes the phase: derivatives by the ends compare two such waves.
+            at_surface = motion[2]
+            if index >= side.rayleigh_count:
+                at_surface = np.linalg.norm(motion[:2]) * motion[1] / abs(motion[1])
             # The amplitude is that midway, so that damping favours neither side nor any azimuth.
             decay = np.exp(-abs(kx.imag) * (half_length_m + margin_m))
             scale = np.sqrt(power) * amplitude / at_surface / decay
             waves.append(Incident(ky, direction, scale * motion, scale * traction))
-    return sorted(waves, key=lambda wave: wave.ky)
+    return waves
 
 
 def _modes(equations: Equations, direction: int, count: int) -> list[tuple[int, float]]:

@@ -48,7 +48,7 @@ def invert_line(
         report(next(runs) / (options.iterations + 2))
         return found
 
-    centre = np.log(start.vs_m_s).ravel()
+    centre = np.log(start.unknown_vs_m_s)
     problem = LeastSquares(observed, forward, centre, _roughness(start), ground.bounds)
     path, has_settled = problem.descend(centre, options.iterations)
     end = path[-1]
@@ -60,21 +60,21 @@ def invert_line(
     other = appraisal.other_illumination(options.illumination)
     dependence = appraisal.shift(problem, end, simulation.values(final, other))
     report(1.0)
-    sigma = appraisal.sigma(end).reshape(final.vs_m_s.shape)
+    sigma = final.of_cells(appraisal.sigma(end))
     result = LineResult(
         frequency_hz=frequency_hz,
         start=start,
         final=final,
         sigma=sigma,
         is_constrained=(sigma <= appraisal.CONSTRAINED_SIGMA)
-        & ~appraisal.is_at_bound(problem, end).reshape(sigma.shape),
+        & ~final.of_cells(appraisal.is_at_bound(problem, end)),
         fits=tuple(
             SiteFit(site, own, alone.values[0], values, np.exp(alone.log_vs))
             for site, own, alone, values in zip(sites, observed, flat, end.values, strict=True)
         ),
         misfits=tuple(misfit(observed, point.values) for point in path),
         one_dimensional_misfit=misfit(observed, np.vstack([alone.values for alone in flat])),
-        azimuth_dependence=dependence.reshape(sigma.shape),
+        azimuth_dependence=final.of_cells(dependence),
         other_illumination=other,
         warnings=(),
     )
@@ -123,6 +123,7 @@ def _start(
         half_space_vs_m_s=ground.half_space_m_s,
         soil=ground.soil,
         damping=options.damping,
+        free_ends=True,
     )
     return section, flat
 
@@ -133,5 +134,8 @@ def _slowest_m_s(observed: Floats) -> float:
 
 
 def _roughness(section: Section) -> Floats:
-    layers, columns = section.vs_m_s.shape
-    return np.asarray(np.kron(np.eye(layers), np.diff(np.eye(columns), axis=0)) / NEIGHBOUR_SIGMA)
+    """The steps along each layer, from one flat end through the cells to the other."""
+    count = len(section.unknown_vs_m_s)
+    left, right = np.split(np.arange(section.vs_m_s.size, count), 2)
+    along = np.column_stack([left, section.of_cells(np.arange(count)), right])
+    return np.asarray(np.diff(np.eye(count)[along], axis=1).reshape(-1, count) / NEIGHBOUR_SIGMA)

@@ -1,11 +1,13 @@
 """The finite-element equations of a section at one frequency, and their solution for one wave."""
 
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
+from onsite.earth.model import Floats
 from onsite.line.boundary import Column
 from onsite.line.elements import (
     Complexes,
@@ -46,7 +48,7 @@ class Equations:
         # Columns of elements within one cell are mostly alike, and are worked out once.
         shapes = np.column_stack([mesh.column, np.diff(mesh.x_m), mesh.slope]).round(9)
         _, firsts, kinds = np.unique(shapes, axis=0, return_index=True, return_inverse=True)
-        self._kinds = kinds.ravel()
+        self._kinds, self._unknowns = kinds.ravel(), mesh.unknowns()
         self._stiffness = [
             self._elements(at, materials(section.soil, self._vs_m_s[at], mesh.damping))
             for at in firsts
@@ -57,6 +59,44 @@ class Equations:
         """The unknowns of the side on which waves towards `direction` come in."""
         size = self.mesh.boundary_size
         return slice(0, size) if direction > 0 else slice(self.mesh.size - size, None)
+
+    def with_end(self, direction: int, factors: Floats) -> "Equations":
+        """With the Vs of the flat column on one side multiplied, layer by layer."""
+        varied, mesh, section = copy(self), self.mesh, self.section
+        if direction > 0:
+            varied.section = replace(section, left_vs_m_s=section.left_vs_m_s * factors)
+        else:
+            varied.section = replace(section, right_vs_m_s=section.right_vs_m_s * factors)
+        varied._vs_m_s = varied.section.padded_vs_m_s[mesh.layer, mesh.column[:, None]]
+        margin = self._margin(direction)
+        made_of = materials(section.soil, varied._vs_m_s[margin[0]], mesh.damping)
+        varied.sides = self.sides | {direction: Column(mesh, made_of, self.omega)}
+        varied._stiffness, varied._factors = list(self._stiffness), {}
+        for kind, at in {self._kinds[at]: at for at in margin.tolist()}.items():
+            varied._stiffness[kind] = self._elements(at, made_of)
+        return varied
+
+    def forces(
+        self, motion: Complexes, powers: tuple[float, float, float], margin: int | None = None
+    ) -> Complexes:
+        """(K0, K1, K2) weighted by `powers`, times a motion; or only one margin's elements."""
+        columns = np.arange(len(self._kinds)) if margin is None else self._margin(margin)
+        padded, forces = np.append(motion, 0), np.zeros(len(motion) + 1, dtype=complex)
+        for kind in np.unique(self._kinds[columns]):
+            unknowns = self._unknowns[columns[self._kinds[columns] == kind]].transpose(1, 2, 0)
+            matrices = np.tensordot(powers, self._stiffness[kind], 1)
+            np.add.at(forces, unknowns, matrices @ padded[unknowns])
+        return forces[:-1]
+
+    def side_forces(self, side: int, wave: Incident, motion: Complexes) -> Complexes:
+        """What the ground beyond `entry(side)` adds to those forces, the incident wave included."""
+        enters = side == wave.direction
+        outgoing = motion[self.entry(side)] - enters * wave.motion
+        traction = self.sides[side].traction_of(wave.ky, -side, outgoing)
+        return np.asarray(side * (traction + enters * wave.traction))
+
+    def _margin(self, direction: int) -> Ints:
+        return np.flatnonzero(self.mesh.column == self.mesh.column[0 if direction > 0 else -1])
 
     def solve(self, wave: Incident) -> Complexes:
         """The whole motion. Beyond the entry, only what differs from the wave goes outwards."""
@@ -72,12 +112,11 @@ class Equations:
         whole[:, :3] = loads
         return self._factor(ky)[0].solve(whole).reshape(self.mesh.size, -1)
 
-    def by_log_vs(self, wave: Incident, motion: Complexes, functionals: Complexes) -> Complexes:
-        """d (functionals' motion) / d ln Vs: [functional, cell], by one adjoint solve for each.
+    def by_log_vs(self, wave: Incident, motion: Complexes, adjoint: Complexes) -> Complexes:
+        """d (functionals' motion) / d ln Vs: [functional, cell], from one adjoint for each.
 
         The equations are symmetric, so an adjoint is the motion with the functional as a load.
         """
-        adjoint = self.surface_loaded(wave.ky, functionals)
         unknowns, cells, matrices = self._cell_derivatives
         by_power = (matrices @ motion[unknowns][..., None]).reshape(3, -1)
         forces = wave.ky ** np.arange(3) @ by_power
@@ -117,5 +156,5 @@ class Equations:
             slopes = materials_by_log_vs(soil, self._vs_m_s[at, :rows], mesh.damping[:rows])
             matrices[:, index] = self._elements(at, slopes)
         cells = mesh.layer[:rows] * columns + mesh.column[inside, None] - 1
-        unknowns = mesh.unknowns()[inside, :rows]
+        unknowns = self._unknowns[inside, :rows]
         return unknowns.reshape(-1, 27), cells.ravel(), matrices.reshape(3, -1, 27, 27)

@@ -22,6 +22,7 @@ class Section:
     half_space_vs_m_s: float
     soil: Soil
     damping: float = 0.0  # ratio of critical, in the layers and the upper half-space
+    free_ends: bool = False  # whether the flat columns are unknowns too, after the cells
 
     def __post_init__(self) -> None:
         layers = len(self.thickness_m)
@@ -58,4 +59,16 @@ class Section:
         return self.soil.model(self.thickness_m, self.padded_vs_m_s[:, index])
 
     def with_cells(self, vs_m_s: Floats) -> "Section":
-        return replace(self, vs_m_s=vs_m_s.reshape(self.vs_m_s.shape))
+        """From values in the order of `unknown_vs_m_s`."""
+        cells, ends = np.split(vs_m_s.ravel(), [self.vs_m_s.size])
+        left, right = np.split(ends, 2) if self.free_ends else (self.left_vs_m_s, self.right_vs_m_s)
+        cells = cells.reshape(self.vs_m_s.shape)
+        return replace(self, vs_m_s=cells, left_vs_m_s=left, right_vs_m_s=right)
+
+    @property
+    def unknown_vs_m_s(self) -> Floats:
+        ends = (self.left_vs_m_s, self.right_vs_m_s) if self.free_ends else ()
+        return np.concatenate([self.vs_m_s.ravel(), *ends])
+
+    def of_cells(self, by_unknown: np.ndarray) -> np.ndarray:
+        return by_unknown[: self.vs_m_s.size].reshape(self.vs_m_s.shape)

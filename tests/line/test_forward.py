@@ -54,7 +54,7 @@ def test_rayleigh_and_love_modes_cross_flat_ground_unchanged():
         for kind in ("rayleigh", "love")
         for c in phase_velocities(section.column(0), [hz], 2, kind)[:, 0]
     ]
-    for wave, (velocity_m_s, kind) in zip(waves, sorted(kinds, reverse=True), strict=True):
+    for wave, (velocity_m_s, kind) in zip(waves, kinds, strict=True):
         u, v, w = equations.solve(wave).reshape(-1, equations.mesh.boundary_size)[:, :3].T
         radial = u * np.cos(azimuth) + 1j * v * np.sin(azimuth)
         transverse = 1j * v * np.cos(azimuth) - u * np.sin(azimuth)

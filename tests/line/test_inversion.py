@@ -69,10 +69,23 @@ def test_near_a_slope_the_section_betters_flat_layers(slope):
     assert not says(slope, "no better")
 
 
-def test_the_flat_ends_stay_fixed_and_are_doubted_so_near_the_slope(slope):
-    np.testing.assert_allclose(slope.final.left_vs_m_s, slope.fits[0].one_dimensional_vs_m_s)
-    np.testing.assert_allclose(slope.final.right_vs_m_s, slope.fits[-1].one_dimensional_vs_m_s)
-    assert says(slope, "At the line's start")
+def test_the_flat_ends_lose_the_bias_of_the_end_sites_profiles(slope):
+    def error(section):
+        return np.abs(np.log(np.array([section.left_vs_m_s, section.right_vs_m_s]) / 200)).max()
+
+    assert error(slope.final) < 0.5 * error(slope.start)
+
+
+def test_derivatives_by_the_flat_ends_match_finite_differences():
+    section = replace(SMALL.truth(), free_ends=True)
+    simulation = Simulation(np.array([-9.0, 9.0]), 0.6, np.array([7.0]), Fineness(200, 3))
+    light = Illumination((0.0, 60.0, 135.0))
+    values, slopes = simulation.linearised(section, light)
+    for unknown in (-6, -4, -2):
+        vs_m_s = section.unknown_vs_m_s.copy()
+        vs_m_s[unknown] *= 1 + 1e-5
+        change = np.log(simulation.values(section.with_cells(vs_m_s), light) / values) / 1e-5
+        np.testing.assert_allclose(slopes[..., unknown], change, atol=2e-3)
 
 
 def test_wrong_azimuths_are_worse_as_the_dependence_foretold(slope_sites, slope):
