@@ -94,5 +94,6 @@ def _of_cells(result: LineResult) -> Iterator[str]:
     if (dependent := int((moves > DEPENDENT).sum())) > 0:
         yield (
             f"The answer depends on the azimuths: under others, {dependent} of the constrained"
-            f" cells would change by over {100 * DEPENDENT:.0f} %. Take them from FK analysis, if you have not."
+            f" cells would change by over {100 * DEPENDENT:.0f} %."
+            " Take them from FK analysis, if you have not."
         )
