@@ -2,6 +2,9 @@ PYTHON ?= python3
 DEMO := .venv/demo
 TEST := .venv/test
 
+# Bytecode is compiled on first use instead of at install, so it must be kept.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test clean
 
 demo: $(DEMO)/installed
