@@ -1,5 +1,7 @@
 """Which places are the same, and which are next to each other."""
 
+from collections.abc import Callable
+from functools import lru_cache, wraps
 from typing import Any
 
 import numpy as np
@@ -14,11 +16,28 @@ Indices = NDArray[np.intp]
 ONE_PLACE_M = 3.0  # neither a GPS nor a 40 m wave tells two such places apart
 
 
+def _remembered(function: Callable[[Floats], Indices]) -> Callable[[Floats], Indices]:
+    """A plan asks about the same places many times, and a new result moves none of them."""
+
+    @lru_cache(maxsize=8)
+    def of_bytes(packed: bytes) -> Indices:
+        indices = function(np.frombuffer(packed).reshape(-1, 2))
+        indices.flags.writeable = False
+        return indices
+
+    @wraps(function)
+    def remembering(xy_m: Floats) -> Indices:
+        return of_bytes(np.asarray(xy_m, dtype=float).tobytes())
+
+    return remembering
+
+
 def distinct(xy_m: Floats) -> Indices:
     """The first point at each place."""
     return np.unique(leaders(xy_m))
 
 
+@_remembered
 def leaders(xy_m: Floats) -> Indices:
     """For each point, the first point at its place."""
     leader = np.full(len(xy_m), -1, dtype=np.intp)
@@ -34,10 +53,13 @@ def leaders(xy_m: Floats) -> Indices:
 
 def nearest(xy_m: Floats, among_m: Floats) -> tuple[Floats, Indices]:
     """Distances and indices. With nothing to be near, the distances are infinite."""
+    if not len(among_m):
+        return np.full(len(xy_m), np.inf), np.zeros(len(xy_m), dtype=np.intp)
     distance_m, index = KDTree(among_m).query(xy_m)
     return distance_m, index
 
 
+@_remembered
 def triangles(xy_m: Floats) -> Indices:
     try:
         corners: Indices = Delaunay(xy_m).simplices
@@ -50,13 +72,16 @@ def chain(order: Indices) -> Indices:
     return np.column_stack([order[:-1], order[1:]])
 
 
+@_remembered
 def neighbour_pairs(xy_m: Floats) -> Indices:
     """Pairs with no third point between them: none inside the circle that they span."""
     corners = triangles(xy_m)
     if not len(corners):
         widest = int(np.ptp(xy_m, axis=0).argmax()) if len(xy_m) else 0
         return chain(np.argsort(xy_m[:, widest]))
-    pairs = np.unique(np.sort(corners[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)), axis=0)
+    low, high = np.sort(corners[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)).astype(np.intp).T
+    codes = np.unique(low * len(xy_m) + high)  # far quicker than sorting rows
+    pairs = np.column_stack(np.divmod(codes, len(xy_m)))
     clear_m = nearest(xy_m[pairs].mean(axis=1), xy_m)[0]
     # With some slack, so that GPS scatter does not decide which of a grid's diagonals count.
     close: Indices = pairs[clear_m >= 0.45 * lengths_m(xy_m, pairs)]

@@ -60,7 +60,7 @@ class Adviser:
         is_open = nearest(xy_m, self._struck_m)[0] > ONE_PLACE_M
         self._candidates = [each for each, keep in zip(candidates, is_open, strict=True) if keep]
         self._candidates_m = xy_m[is_open]
-        self._gaps_m: Floats | None = None  # over an area they stay the same for every choice
+        self._openings: tuple[Floats, Floats] | None = None
 
     def shortlist(self, depths: str) -> list[Suggestion]:
         pending = sorted(self._needs(depths), key=lambda need: -need.score)
@@ -126,8 +126,8 @@ class Adviser:
         return self._option(need, need.score * worth[index], places_m, index)
 
     def _widest_gap(self, chosen_m: Floats) -> _Option | None:
-        places_m = self._candidates_m if self._candidates else self._gap_places(chosen_m)
-        clear_m = self._clear_m(places_m, chosen_m)
+        places_m, from_sites_m = self._open_places(chosen_m)
+        clear_m = np.minimum(from_sites_m, nearest(places_m, chosen_m)[0])
         if not len(places_m) or clear_m.max() <= ONE_PLACE_M:
             return None
         index = int(clear_m.argmax())
@@ -135,17 +135,25 @@ class Adviser:
         need = Need("gap", score, places_m[index], clear_m[index])
         return self._option(need, score, places_m, index)
 
-    def _gap_places(self, chosen_m: Floats) -> Floats:
-        ground = self._ground
+    def _open_places(self, chosen_m: Floats) -> tuple[Floats, Floats]:
+        """Where a gap could be filled, and how far each such place is from the sites."""
         # On a line, a long stretch may take several of the places on the list.
-        taken_m = ground.xy_m if ground.line is None else np.concatenate([ground.xy_m, chosen_m])
-        if ground.line is not None or self._gaps_m is None:
-            places_m = needs.gap_places(taken_m, ground.line)
-            clear_m = nearest(places_m, taken_m)[0]
-            barred = np.flatnonzero(self._is_struck(places_m) & np.isfinite(clear_m))
-            detours = [self._detours(Need("gap", 0, places_m[i], clear_m[i])) for i in barred]
-            self._gaps_m = np.concatenate([places_m, *detours])
-        return self._gaps_m
+        moves = self._ground.line is not None and not self._candidates
+        if moves or self._openings is None:
+            places_m = self._candidates_m if self._candidates else self._gap_places(chosen_m)
+            self._openings = places_m, self._clear_m(places_m, np.empty((0, 2)))
+        return self._openings
+
+    def _gap_places(self, chosen_m: Floats) -> Floats:
+        taken_m = np.concatenate([self._ground.xy_m, chosen_m])
+        places_m = needs.gap_places(taken_m, self._ground.line)
+        barred_m = places_m[self._is_struck(places_m)]
+        detours = [
+            self._detours(Need("gap", 0, xy_m, clear_m))
+            for xy_m, clear_m in zip(barred_m, nearest(barred_m, taken_m)[0], strict=True)
+            if np.isfinite(clear_m)
+        ]
+        return np.concatenate([places_m, *detours])
 
     def _detours(self, need: Need) -> Floats:
         places_m: Floats = need.xy_m + need.radius_m * _DETOURS

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 from onsite.survey.connection import Connection
@@ -62,6 +63,7 @@ def _values(document: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+@lru_cache(maxsize=4096)  # while a site records, its row alone changes
 def _summary(
     name: str, set_aside: int, note: str, is_open: int, summary: str, mean_fix: str, *given: Any
 ) -> SiteSummary:

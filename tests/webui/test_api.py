@@ -11,6 +11,7 @@ import pytest
 from onsite.array.settings import Settings
 from onsite.daemon.analyst import Analyst
 from tests.support.arrays import MINI, as_blocks, motion
+from tests.support.planning import stepped_line, store_sites
 from tests.support.surveys import all_blocks, block_at, contents
 from webui.app import create_app
 from webui.documents import next_name, sensor_entries
@@ -160,6 +161,20 @@ def test_the_plan_reaches_the_survey_document_and_its_etag(client):
     client.delete("/api/candidates")
     cleared = client.get("/api/survey").json
     assert cleared["struck"] == cleared["candidates"] == []
+
+
+def test_the_survey_document_follows_each_change_in_either_language(client, survey):
+    store_sites(survey, stepped_line())
+    english, japanese = (client.get(f"/api/survey?lang={lang}").json for lang in ("en", "ja"))
+    assert english["sites"] == japanese["sites"]
+    assert english["next"][0]["reason"].isascii()
+    assert not japanese["next"][0]["reason"].isascii()
+    site = survey.sites.find("S0/0")
+    for vs_m_s in range(300, 320):  # more than are remembered
+        survey.results.save(site, {"avs": {"0-30": {"value": vs_m_s, "sigma": 5}}})
+        assert client.get("/api/survey").json["sites"][0]["avs"]["0-30"]["value"] == vs_m_s
+    survey.sites.set_position(site, None)
+    assert client.get("/api/survey").json["sites"][1]["distance_m"] == 0
 
 
 @pytest.mark.parametrize(

@@ -2,12 +2,13 @@
 
 from dataclasses import asdict
 
-from flask import Blueprint, Response, current_app, jsonify, request
+from flask import Blueprint, Response, current_app, request
 
 from onsite.array.avs import DEPTH_TERMS_M
 from onsite.daemon.status import Json
 from onsite.errors import InputError
 from onsite.survey import tiles
+from webui import answers
 from webui.api import reading
 
 MAX_FILE_NAME_CHARACTERS = 255
@@ -24,7 +25,8 @@ def show_survey() -> Response:
     if depths not in DEPTH_TERMS_M:
         raise InputError(f"avs must be one of {', '.join(DEPTH_TERMS_M)}.")
     with reading.open_survey() as survey:
-        response = jsonify(overview(survey, depths, source) | {"tiles": _tiles()})
+        document = overview(survey, depths, source) | {"tiles": _tiles()}
+    response = answers.in_parts(document, lasting=("sites", "section", "candidates"))
     response.add_etag(weak=True)  # weak, as it may yet be compressed
     response.make_conditional(request)
     return response
