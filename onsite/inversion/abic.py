@@ -1,20 +1,20 @@
-"""The default profile: Cho and Iwata's (2018) inversion with a smoothness prior.
+"""The default profile: Cho and Iwata's (2018) inversion with correlated priors.
 
 It works in ln Vs, frees the half-space, and averages over priors by their ABIC
 instead of keeping one. cho_iwata.py has the paper's own set-up.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import product
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from onsite.earth.curve import ObservedCurve
 from onsite.earth.model import Floats
 from onsite.earth.soils import SOILS, Soil
-from onsite.inversion.marquardt import minimise
-from onsite.inversion.prediction import WAVEFIELDS, Wavefield, predict
+from onsite.inversion import priors
+from onsite.inversion.posterior import Posterior, posteriors
+from onsite.inversion.prediction import WAVEFIELDS, Wavefield
 from onsite.inversion.profile import (
     Profile,
     check_curve,
@@ -22,34 +22,30 @@ from onsite.inversion.profile import (
     relative_sigma,
     wavelengths_m,
 )
-from onsite.inversion.simple_profile import growing_layers, simple_profile
+from onsite.inversion.simple_profile import growing_layers
 
 LAYERS = 16
 DEEPEST_PER_WAVELENGTH = 0.8
-# The prior's spread of ln Vs about the simple profile, which ABIC chooses through lambda.
-SPREADS = (0.15, 0.25, 0.4, 0.65)
-CORRELATIONS = (0.7, 2.5)  # lengths in ln depth: layered ground, and graded ground
-TREND_FREEDOM = 0.5
-STIFFENING = 0.25  # below the simple profile Vs grows as this power of depth, as a soil's does
-# Prior odds against the plain explanation: the fundamental mode, felt at the surface.
+# Prior odds against the plain explanation, the fundamental mode.
 MULTIMODE_ODDS = 1 / 3
 MEASURED_MULTIMODE_ODDS = 1.0  # surface sources excite every mode
-BURIED_ODDS = 0.4
-BURIED_AT = (0.08, 0.16, 0.3)  # depths, in longest wavelengths
 LEAST_SIGMA = 0.02  # neighbouring points share their errors, and the soil law is a guess
 SOIL_SIGMA = 0.03  # what a wrong Vp and density do to every layer alike
 MOST_POINTS = 48
 ABIC_TEMPERATURE = 2.0  # Laplace's approximation overstates the evidence
+REFIT_REACH = 0.5  # of the posterior's sigma, as the data have been used once
 
 
 @dataclass(frozen=True)
 class _Candidate:
     wavefield: Wavefield
-    abic: float
-    log_vs: Floats
-    covariance: Floats
-    spread: float
-    is_buried: bool = False
+    ground: str
+    odds: float
+    posterior: Posterior
+
+    @property
+    def is_buried(self) -> bool:
+        return self.ground != "graded" and _is_buried(self.posterior.log_vs)
 
     @property
     def family(self) -> tuple[Wavefield, bool]:
@@ -68,44 +64,67 @@ def invert(
     check_curve(curve)
     data = thinned(curve)
     thickness_m = _layers(data)
-    smooth = _smooth_prior(data, thickness_m)
     candidates = [
         candidate
-        for wavefield, correlation in product(wavefields, CORRELATIONS)
-        for candidate in _fit_spreads(data, soil, wavefield, thickness_m, smooth, correlation)
+        for wavefield in wavefields
+        for candidate in _candidates(data, soil, wavefield, thickness_m, allow_buried)
     ]
-    if allow_buried and "fundamental" in wavefields:
-        for mean in _crusted_priors(data, thickness_m, smooth):
-            rivals = _fit_spreads(data, soil, "fundamental", thickness_m, mean, CORRELATIONS[0])
-            candidates += [replace(r, is_buried=True) for r in rivals if _is_buried(r.log_vs)]
-    abic = np.array([each.abic for each in candidates])
+    abic = np.array([each.posterior.abic for each in candidates])
     weights = np.exp((abic.min() - abic) / (2 * ABIC_TEMPERATURE))
-    odds = MULTIMODE_ODDS if allow_buried else MEASURED_MULTIMODE_ODDS
-    weights *= [odds if each.wavefield == "multimode" else 1 for each in candidates]
-    weights *= [BURIED_ODDS if each.is_buried else 1 for each in candidates]
+    weights *= [each.odds for each in candidates]
     weights /= weights.sum()
-    shares = {
-        name: weights @ [each.wavefield == name for each in candidates] for name in wavefields
-    }
 
     # A blend of rival explanations would fit as none of them does. The losers only widen the sigma.
-    families = {
-        each.family: weights * [other.family == each.family for other in candidates]
-        for each in candidates
-    }
+    of_each = [each.family for each in candidates]
+    families = {family: weights * [other == family for other in of_each] for family in of_each}
     (wavefield, _), winners = max(families.items(), key=lambda item: item[1].sum())
-    log_vs = np.array([each.log_vs for each in candidates])
+    log_vs = np.array([each.posterior.log_vs for each in candidates])
     mean = winners @ log_vs / winners.sum()
-    covariance = np.tensordot(weights, [each.covariance for each in candidates], 1)
-    covariance += (weights * (log_vs - mean).T) @ (log_vs - mean) + SOIL_SIGMA**2
+    covariance = np.tensordot(weights, [each.posterior.covariance for each in candidates], 1)
+    covariance += (weights * (log_vs - mean).T) @ (log_vs - mean)
+    # Averaging blurs the contacts, and with them the curve. A short step restores the fit.
+    nearby = priors.around(mean, REFIT_REACH**2 * covariance, thickness_m)
+    [refitted] = posteriors(data, soil, wavefield, nearby, thickness_m, LEAST_SIGMA)
     details = {
         "setup": "default",
-        "wavefield_weights": {name: round(float(share), 3) for name, share in shares.items()},
+        "wavefield_weights": _shares(weights, [each.wavefield for each in candidates]),
+        "ground_weights": _shares(weights, [each.ground for each in candidates]),
         "buried_weight": round(float(weights @ [each.is_buried for each in candidates]), 3),
-        "prior_spread": round(float(weights @ [each.spread for each in candidates]), 3),
     }
-    model = soil.model(thickness_m, np.exp(mean))
-    return gaussian_profile(curve, soil, wavefield, model, covariance, details)
+    model = soil.model(thickness_m, np.exp(refitted.log_vs))
+    return gaussian_profile(curve, soil, wavefield, model, covariance + SOIL_SIGMA**2, details)
+
+
+def _candidates(
+    curve: ObservedCurve, soil: Soil, wavefield: Wavefield, grid_m: Floats, allow_buried: bool
+) -> Iterator[_Candidate]:
+    """The kinds of ground are equally likely, and each shares its odds among its fits."""
+    grounds = {
+        "graded": priors.graded(curve, grid_m),
+        "cover": priors.stratified(curve, grid_m, priors.COVER_ON_BASE),
+    }
+    odds = 1.0
+    if wavefield == "multimode":
+        odds = MULTIMODE_ODDS if allow_buried else MEASURED_MULTIMODE_ODDS
+    # The mixture weighs modes by what reaches the surface, so it may have a soft layer anywhere.
+    may_bury = allow_buried or wavefield == "multimode"
+    if may_bury:
+        grounds["crust"] = priors.stratified(curve, grid_m, priors.CRUST_ON_SOFT_ON_BASE)
+    for ground, alike in grounds.items():
+        fits = [
+            fit
+            for prior in alike
+            for fit in posteriors(curve, soil, wavefield, prior, grid_m, LEAST_SIGMA)
+        ]
+        found = (_Candidate(wavefield, ground, odds / len(fits), fit) for fit in fits)
+        yield from (each for each in found if may_bury or not each.is_buried)
+
+
+def _shares(weights: Floats, names: Sequence[str]) -> dict[str, float]:
+    return {
+        name: round(float(weights @ [other == name for other in names]), 3)
+        for name in dict.fromkeys(names)
+    }
 
 
 def thinned(curve: ObservedCurve) -> ObservedCurve:
@@ -130,75 +149,7 @@ def _layers(curve: ObservedCurve) -> Floats:
     return next(layers for layers in layerings if len(layers) <= LAYERS)
 
 
-def _smooth_prior(curve: ObservedCurve, thickness_m: Floats) -> Floats:
-    """ln Vs of the simple profile, smoothed, or the noise would enter as both data and prior."""
-    depth_m, vs_m_s = simple_profile(curve)
-    middles_m = _middles_m(thickness_m)
-    near = np.log(np.clip(middles_m, depth_m[0], depth_m[-1])[:, None] / depth_m)
-    weight = np.exp(-0.5 * (near / 0.4) ** 2) + 1e-30
-    mean = weight @ np.log(vs_m_s) / weight.sum(axis=1)
-    mean += STIFFENING * np.log(np.maximum(middles_m / depth_m[-1], 1))
-    mean[-1] = max(mean.max(), np.log(vs_m_s.max()))
-    return np.asarray(mean)
-
-
-def _crusted_priors(curve: ObservedCurve, thickness_m: Floats, smooth: Floats) -> list[Floats]:
-    """A stiff crust over a soft layer, at several depths. There the short waves of the fundamental
-    mode run in the soft layer, which the simple profile mistakes for the surface."""
-    priors = []
-    for share in BURIED_AT:
-        depth = np.log(_middles_m(thickness_m) / (share * wavelengths_m(curve).max()))
-        crust = smooth[depth < 0.4].max() + np.log(1.2)
-        around = np.where(depth < 0, crust, smooth + np.log(1.1))
-        priors.append(np.where(np.abs(depth) < 0.4, smooth.min() - np.log(1.1), around))
-    return priors
-
-
 def _is_buried(log_vs: Floats) -> bool:
     """Whether the softest layer lies under clearly stiffer ground."""
     softest = int(log_vs.argmin())
     return softest > 2 and bool(log_vs[:2].mean() > log_vs[softest] + 0.15)
-
-
-def _middles_m(thickness_m: Floats) -> Floats:
-    return np.cumsum(thickness_m) - thickness_m / 2
-
-
-def _covariance_root(thickness_m: Floats, correlation: float) -> Floats:
-    """Of the prior of ln Vs, for a spread of 1."""
-    log_depth = np.log(_middles_m(thickness_m) + 3 * thickness_m[0])
-    covariance = np.exp(-np.abs(log_depth[:, None] - log_depth) / correlation)
-    # The simple profile blurs the ground, so its trend with depth is only a first guess.
-    trend = log_depth - log_depth.mean()
-    return np.asarray(np.linalg.cholesky(covariance + TREND_FREEDOM**2 * np.outer(trend, trend)))
-
-
-def _fit_spreads(
-    curve: ObservedCurve,
-    soil: Soil,
-    wavefield: Wavefield,
-    thickness_m: Floats,
-    mean: Floats,
-    correlation: float,
-) -> list[_Candidate]:
-    root = _covariance_root(thickness_m, correlation)
-    assert curve.sigma_m_s is not None
-    sigma = curve.sigma_m_s / curve.velocity_m_s
-
-    def log_vs_of(u: Floats) -> Floats:
-        return np.asarray(mean + np.clip(root @ u, -3, 3))
-
-    def forward(u: Floats) -> tuple[Floats, Floats]:
-        model = soil.model(thickness_m, np.exp(log_vs_of(u)))
-        velocity_m_s, slopes = predict(model, soil, curve.frequency_hz, wavefield)
-        return np.log(curve.velocity_m_s / velocity_m_s) / sigma, slopes @ root / sigma[:, None]
-
-    least_variance = float(np.mean((LEAST_SIGMA / sigma) ** 2))
-    candidates, u, variance = [], np.zeros(len(mean)), 1.0
-    for spread in SPREADS:  # each starts from the stiffer one before it
-        fit = minimise(forward, u, variance / spread**2, steps=15)
-        u, variance = fit.u, fit.variance(least_variance)
-        covariance = variance * root @ np.linalg.solve(fit.hessian, root.T)
-        abic = fit.abic(least_variance)
-        candidates.append(_Candidate(wavefield, abic, log_vs_of(u), covariance, spread))
-    return candidates

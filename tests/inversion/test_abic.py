@@ -6,9 +6,11 @@ import pytest
 
 from onsite.earth.curve import ObservedCurve
 from onsite.errors import InputError
+from onsite.exchange.curves import read_curve
 from onsite.inversion import abic
 from onsite.inversion.document import profile_document
 from onsite.inversion.prediction import predict
+from onsite.inversion.profile import INTERVALS_M
 from onsite.wording.translation import translate
 from tests.support.inversion import SATURATED, curve_of, true_averages
 
@@ -35,6 +37,39 @@ def test_known_ground_and_its_wavefield_are_recovered(ground, wavefield):
     for name, truth in true_averages(ground).items():
         assert abs(document["avs"][name]["value"] - truth) < 3 * document["avs"][name]["sigma"]
     assert document["avs"]["0-30"]["value"] == pytest.approx(true_averages(ground)["0-30"], 0.05)
+
+
+@pytest.mark.parametrize("wavefield", ["fundamental", "multimode"])
+@pytest.mark.parametrize(("crust_m", "soft_m"), [(3, 15), (6, 7), (9, 13)])
+def test_a_soft_stratum_is_found_wherever_its_contacts_lie(crust_m, soft_m, wavefield):
+    ground = SATURATED.model([crust_m, soft_m, 15], [170, 100, 250, 320])
+    curve = curve_of(ground, wavefield, noise=0.01)
+    profile = abic.invert(curve, allow_buried=wavefield == "fundamental")
+    assert profile.details["ground_weights"]["crust"] > 0.5
+    assert profile_document(profile)["warnings"] == []
+    assert true_averages(profile.model) == pytest.approx(true_averages(ground), rel=0.1)
+
+
+def test_a_curve_from_the_surface_is_never_put_down_to_a_buried_mode():
+    profile = abic.invert(curve_of(CRUSTED), wavefields=["fundamental"], allow_buried=False)
+    assert profile.details["buried_weight"] == 0
+
+
+def test_measured_profiles_have_half_the_error_of_the_rule(shared):
+    known = json.loads((shared / "profiles" / "truth.json").read_text())
+    found = {
+        name: quick_document(read_curve(shared / "profiles" / f"{name}.csv")) for name in known
+    }
+    for depths in INTERVALS_M:
+        rows = [
+            (e["value"], e.get("sigma"), known[name]["avs"][depths], known[name]["by_rule"][depths])
+            for name, document in found.items()
+            for e in [document["avs"][depths]]
+        ]
+        value, sigma, truth, rule = np.array(rows, dtype=float).T
+        error = np.nan_to_num(abs(value / truth - 1), nan=np.inf)  # withheld counts as wrong
+        assert np.median(error) <= np.median(abs(rule / truth - 1)) / 2
+        assert np.mean(abs(value - truth) <= 2 * sigma) >= 0.85
 
 
 def test_a_dense_curve_without_sigmas_is_predicted_at_every_point():

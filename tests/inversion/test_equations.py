@@ -7,7 +7,7 @@ from onsite.earth.curve import ObservedCurve
 from onsite.earth.soils import SOILS
 from onsite.inversion import cho_iwata
 from onsite.inversion.marquardt import minimise
-from onsite.inversion.prediction import WAVEFIELDS, predict
+from onsite.inversion.prediction import WAVEFIELDS, predict, predict_by_thickness_too
 from onsite.inversion.simple_profile import averaged_profile, growing_layers
 from tests.support.inversion import TABLE_1, paper_curve
 
@@ -23,6 +23,18 @@ def test_the_jacobian_is_that_of_finite_differences(wavefield, soil):
     steps = np.exp(1e-4 * np.eye(4))
     numeric = [np.log(at(vs_m_s * step)[0] / at(vs_m_s / step)[0]) / 2e-4 for step in steps]
     np.testing.assert_allclose(at(vs_m_s)[1], np.transpose(numeric), rtol=0.01, atol=0.005)
+
+
+@pytest.mark.parametrize("wavefield", WAVEFIELDS)
+def test_the_slopes_by_thickness_are_those_of_finite_differences(wavefield):
+    soil, frequency_hz = SOILS["saturated"], np.geomspace(3, 30, 9)
+
+    def at(stretch):
+        model = soil.model(stretch * [3, 6, 12], [180, 120, 260, 450])
+        return predict_by_thickness_too(model, soil, frequency_hz, wavefield)
+
+    numeric = [np.log(at(step)[0] / at(1 / step)[0]) / 2e-4 for step in np.exp(1e-4 * np.eye(3))]
+    np.testing.assert_allclose(at(np.ones(3))[2][:, :3].T, numeric, rtol=0.01, atol=0.005)
 
 
 @pytest.mark.parametrize(("unknowns", "lambda2"), [(3, 0.1), (8, 1.0), (20, 30.0)])
