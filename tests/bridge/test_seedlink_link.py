@@ -127,6 +127,26 @@ def test_a_digitiser_that_knows_only_uni_station_mode(monkeypatch):
     assert joined(heard.blocks) == joined(BLOCKS[:1])
 
 
+@pytest.mark.parametrize("known", ["STATION DATA END", "DATA END", "DATA"])
+def test_a_server_that_knows_little_is_recorded_and_resumed(known):
+    records = list(enumerate(mseed.encode(BLOCKS[0]), 1))
+
+    def minimal(client):
+        for verb, *words in commands(client):
+            if verb == "DATA":
+                first = int(words[0], 16)
+            if verb == "HELLO":
+                client.sendall(b"SeedLink v3.0 (minimal)\r\nsomewhere\r\n")
+            elif verb == known.split()[-1]:
+                client.sendall(b"".join(b"SL%06X" % n + r for n, r in records if n >= first))
+            else:
+                client.sendall(b"OK\r\n" if verb in known.split() else b"ERROR\r\n")
+
+    with serve(minimal) as url:
+        heard = Listener().take(url, 1000).take(url, 3000)
+    assert joined(heard.blocks) == joined(BLOCKS[:1])
+
+
 @both_versions
 @pytest.mark.parametrize("stations", ["XX_A,XX_C", "XX_A,*_C"])
 def test_only_the_listed_stations(query, stations):

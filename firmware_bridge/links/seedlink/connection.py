@@ -6,6 +6,7 @@ by number, sends seven digits when version 3 wraps, and drops the connection on 
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Self
@@ -44,6 +45,7 @@ class Connection(SeedLink):
     """Every method raises `SeedLinkError` when the connection fails."""
 
     _short_by = 0  # of the last version 3 record, against the usual 512 bytes
+    _untried: Sequence[str] | None = None  # while a uni-station request may yet be answered
 
     def __enter__(self) -> Self:
         self.connect()
@@ -71,20 +73,15 @@ class Connection(SeedLink):
         v3_station = f"{name or '*'} {network}".strip()
         if not self._ask(f"STATION {request.station if self.version == 4 else v3_station}"):
             return False
-        if self._ask(self._action(request.start, dial_up)):
-            return True
-        # Requests by time are optional, and can be switched off.
-        if self.version == 4:
-            return isinstance(request.start, datetime) and self._ask("DATA ALL")
-        oldest = request.oldest_number
-        return oldest is not None and self._ask(self._action(oldest, dial_up))
+        return any(map(self._ask, self._actions(request.start, dial_up, request.oldest_number)))
 
     def start(self, *, dial_up: bool = False) -> None:
         self._tell("ENDFETCH" if dial_up and self.version == 4 else "END")
 
     def start_uni_station(self, start: int | datetime, *, dial_up: bool = False) -> None:
         """Version 3, for a digitiser that is one station and knows no STATION command."""
-        self._tell(self._action(start, dial_up))
+        first, *self._untried = self._actions(start, dial_up)
+        self._tell(first)
 
     def send_keepalive(self) -> None:
         self._tell("INFO ID")
@@ -98,23 +95,36 @@ class Connection(SeedLink):
             self._take(self._short_by)  # its length field was damaged, and this is the rest of it
             self._short_by = 0
             return None
+        untried, self._untried = self._untried, None
+        if untried is not None and self._peek(2) == b"OK":  # this server waits for END
+            self._take(len(b"OK\r\n"))
+            self.start()
         frame = self._recv_frame()
         if frame is None:
             raise SeedLinkError("the server ended the stream")
+        if isinstance(frame, SeedLinkResponse) and untried:
+            first, *self._untried = untried
+            self._tell(first)
+            return self.read()
         if isinstance(frame, SeedLinkResponse):
             raise SeedLinkError(f"the server said: {frame.message or frame.status}")
         if frame.seqnum is None or frame.payload_format not in {"2", "3"}:
             return None
         return Packet(frame.station_id, frame.seqnum, frame.payload)
 
-    def _action(self, start: int | datetime, dial_up: bool) -> str:
+    def _actions(
+        self, start: int | datetime, dial_up: bool, oldest: int | None = None
+    ) -> list[str]:
+        """The best first. Requests by time and dial-up are optional, and can be switched off."""
+        if isinstance(start, int):
+            if self.version == 4:
+                return [f"DATA {start}"]
+            verbs = ("FETCH", "DATA") if dial_up else ("DATA",)
+            return [f"{verb} {self.wire_number(start):06X}" for verb in verbs]
         if self.version == 4:
             # A bare DATA ALL would do by the specification; ringserver needs the time.
-            position = start if isinstance(start, int) else f"ALL {to_iso_timestring(start)}"
-            return f"DATA {position}"
-        if isinstance(start, int):
-            return f"{'FETCH' if dial_up else 'DATA'} {self.wire_number(start):06X}"
-        return f"TIME {to_comma_timestring(start)}"
+            return [f"DATA ALL {to_iso_timestring(start)}", "DATA ALL"]
+        return [f"TIME {to_comma_timestring(start)}", f"DATA {oldest or 0:06X}", "DATA"]
 
     def _ask(self, line: str) -> bool:
         return bool(self._send_command(Command(line, parse=parse_reply)))
