@@ -3,16 +3,19 @@
 import socket
 import threading
 
+import numpy as np
 import pytest
 
 from firmware_bridge.address import SerialAddress
-from firmware_bridge.codecs.win.frames import encode_frame
-from firmware_bridge.codecs.win.packets import decode_packet
+from firmware_bridge.codecs.win.frames import FrameParser, encode_frame
+from firmware_bridge.codecs.win.packets import decode_packet, encode_bodies
+from firmware_bridge.codecs.win.samples import encode_channel
 from firmware_bridge.emulators.terminal import Terminal
 from firmware_bridge.errors import LinkError
 from firmware_bridge.links.registry import open_link
 from firmware_bridge.links.win.label_check import LabelCheck
 from firmware_bridge.links.win.numbering import MAX_ASKS, Numbering
+from firmware_bridge.links.win.suspects import HOLD_S, Suspects
 from tests.support.processes import free_port
 from tests.support.win import Listening, packet
 
@@ -214,3 +217,37 @@ def test_a_restart_asks_only_for_what_was_missing():
     after = Numbering(0.0, before.place)
     after.note(decode_packet(packet(7, 7)), 7, 0.0)
     assert after.requests(0.0) == [2, 5]
+
+
+WAVE = (3000 * np.sin(np.arange(400) / 9)).astype(np.int32).reshape(4, 100)
+
+
+def wave_frame(second):
+    [body] = encode_bodies(packet(0, second)[5:11], [encode_channel(1, WAVE[second])])
+    return encode_frame(bytes([20 + second] * 2) + body)
+
+
+def test_frames_between_noise_are_kept_if_the_logger_does_not_resend(tmp_path, terminal):
+    with Listening(f"win+serial://{tmp_path}/tty") as link:
+        terminal.write(b"\x02 noise \xff".join(map(wave_frame, range(4))), NEVER)
+        link.wait_for_blocks(4)
+    assert np.array_equal([b.samples for b in sorted(link.blocks, key=lambda b: b.start_ns)], WAVE)
+
+
+@pytest.mark.parametrize(
+    ("first", "later", "kept"),
+    [
+        (wave_frame(0) + b"noise", [1], 1),
+        (wave_frame(0) + b"noise", [1, 0], 0),  # it was sent again
+        (wave_frame(0) + b"noise", [2], 0),  # nothing to judge it by
+        (wave_frame(0)[:99] + b"\x55" + wave_frame(0)[99:], [1], 0),
+        (wave_frame(0)[:-1], [1], 0),
+    ],
+)
+def test_a_suspect_frame_is_released_only_if_it_joins_up(first, later, kept):
+    suspects = Suspects()
+    parser = FrameParser(lambda suspect: suspects.hold(suspect, 0.0))
+    for message in parser.feed(first + b"".join(map(wave_frame, later))) + parser.flush():
+        suspects.note_sound(message)
+    assert not suspects.release(HOLD_S / 2)
+    assert len(suspects.release(HOLD_S)) == kept

@@ -39,7 +39,7 @@ class Listening:
                 self.states.append(event)
             elif isinstance(event, Delivery):
                 self.blocks += event.blocks
-                self.cursors.update([event.cursor])
+                self.cursors.update([event.cursor] if event.cursor else [])
 
     @property
     def seconds(self):

@@ -1,8 +1,9 @@
 """Hakusan's serial framing: a start code, a length and a packet, with no checksum."""
 
+from collections.abc import Callable
 from contextlib import suppress
 
-from firmware_bridge.codecs.win.packets import MAX_PACKET_BYTES, Message, decode_packet
+from firmware_bridge.codecs.win.packets import MAX_PACKET_BYTES, Message, Packet, decode_packet
 from firmware_bridge.errors import CodecError
 
 START = b"\x02" * 4
@@ -18,10 +19,12 @@ class FrameParser:
     """Finds packets in a stream that is split anywhere. It holds back one frame at most.
 
     A frame counts only once the next header, or a pause, comes exactly at its end. Nothing else
-    reveals a byte gained or lost among the last channel's samples.
+    reveals a byte gained or lost among the last channel's samples. A packet that is in order
+    but for the noise after it goes to `on_suspect`.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, on_suspect: Callable[[Packet], None] = lambda packet: None) -> None:
+        self._on_suspect = on_suspect
         self.ascii_length = False  # as in the last good frame
         self.skipped_bytes = 0
         self._buffer = bytearray()
@@ -55,6 +58,8 @@ class FrameParser:
                 break
             message = self._take(end) if length and (is_last or self._length_at(end)) else None
             if message is None:
+                if length and after > 0:
+                    self._offer_suspect(end)
                 self._skip(1)  # the true start may lie inside the false frame
             else:
                 messages.append(message)
@@ -80,6 +85,13 @@ class FrameParser:
             del self._buffer[:end]
             return message
         return None
+
+    def _offer_suspect(self, end: int) -> None:
+        with suppress(CodecError):
+            message = decode_packet(bytes(self._buffer[_HEADER_BYTES:end]))
+            # A header inside it shows that it lost bytes and ran into the next frame.
+            if isinstance(message, Packet) and not any(map(self._length_at, range(1, end))):
+                self._on_suspect(message)
 
     def _skip(self, count: int) -> None:
         self.skipped_bytes += count

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, tzinfo
 from pathlib import Path
@@ -63,6 +63,12 @@ class Reception:
             self._numbering(sender, now_s).note(message, data_time_s, now_s)
             places = {name: numbering.place for name, numbering in self._senders.items()}
             yield Delivery(tuple(self._blocks(message)), (self._key, json.dumps(places)))
+
+    def take_late(self, packets: Iterable[Packet], now_s: float) -> Iterator[Delivery]:
+        """Their numbers are too old to say anything of the sender's place."""
+        for packet in packets:
+            self._heard_s["data"] = now_s
+            yield Delivery(tuple(self._blocks(packet)))
 
     def note_damage(self, byte_count: int, now_s: float) -> None:
         if byte_count:
