@@ -30,7 +30,9 @@ class Channel:
 
     @property
     def is_vertical(self) -> bool:
-        return self.code[-1:].upper() in {"Z", "U", "V", "3"}
+        """A channel with no code is taken as vertical, as a bare column of text is."""
+        code = self.code.upper()
+        return code in {"", "UD"} or code[-1] in "ZUV3"
 
     def __str__(self) -> str:
         return f"{self.network}.{self.station}.{self.location}.{self.code}"

@@ -124,7 +124,8 @@ def matched_layout(
     unplaced = sorted(strangers - {channel.station for own in wanted for channel in own})
     missing = [s for s, c in zip(layout.stations, catalogue.verticals(), strict=True) if not c]
     if missing and (unplaced or len(layout.sensors) - len(missing) < MIN_SENSORS):
-        found = ", ".join(sorted({c.station for c in channels if c.is_vertical})) or "none"
+        found = ", ".join(sorted({c.station for c in channels if c.is_vertical}))
+        found = found or f"no vertical, only {', '.join(sorted({c.code for c in channels}))}"
         raise InputError(
             f"{layout_path} lists {', '.join(missing)}, but no file has vertical samples from"
             f" there (found: {found}). Add the file, or correct or remove the row."

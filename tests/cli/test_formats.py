@@ -42,6 +42,15 @@ def test_every_format_gives_the_same_readings(tmp_path, layout, truth, form):
         assert {datetime.fromisoformat(c["start"]) for c in channels(*files)} == {START}
 
 
+@pytest.mark.parametrize("code", ["", "UD"])
+def test_a_vertical_without_a_seed_code_is_analysed(tmp_path, layout, truth, code):
+    for station, row in zip(MINI.stations, ROWS, strict=True):
+        header = {"station": station, "channel": code, "sampling_rate": 100}
+        obspy.Trace(row, header).write(tmp_path / f"{station}.mseed", format="MSEED")
+    found = document("analyse", *tmp_path.glob("*.mseed"), *layout)
+    assert found["readings"] == truth["readings"]
+
+
 def expectations(form, entry):
     if form == "win":
         start = entry["start_label_no_zone"]
