@@ -1,6 +1,8 @@
 """Entry point. Each subcommand is `command` in the module of its name, imported on demand."""
 
+import io
 import os
+import sys
 from importlib import import_module
 from typing import Any
 
@@ -58,3 +60,5 @@ def main() -> None:
     """Record a microtremor array and get its phase velocities and AVS while still on site."""
     # The matrices are small: BLAS threads only fight the recorder for cores. Children inherit it.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the locale cannot show

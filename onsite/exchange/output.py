@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 import secrets
+import sys
 import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -20,6 +21,8 @@ _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECA
 def safe_stem(name: str) -> str:
     """A name that stays one visible file on Linux, Windows and a FAT memory stick."""
     stem = re.sub(r"[^\w.-]|^[.-]|\.$", "_", name) or "_"
+    encoding = sys.getfilesystemencoding()
+    stem = stem.encode(encoding, "replace").decode(encoding).replace("?", "_")
     if len(stem.encode()) > _MAX_STEM_BYTES:
         digest = hashlib.sha256(stem.encode()).hexdigest()[:8]
         stem = f"{stem.encode()[: _MAX_STEM_BYTES - 9].decode(errors='ignore')}-{digest}"

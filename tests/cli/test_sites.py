@@ -5,7 +5,8 @@ from click.testing import CliRunner
 
 from onsite.cli.main import main
 from onsite.survey.store import Survey
-from tests.support.surveys import layout_of
+from tests.support.processes import run_onsite
+from tests.support.surveys import block_at, layout_of
 
 # Zone II of Japan's plane grid starts at 33 N, 131 E. A degree north is 110.904 km there.
 NORTH_OF_ORIGIN = (33 + 1000 / 0.9999 / 110_904, 131)
@@ -78,3 +79,15 @@ def test_a_refused_table_changes_nothing(sites, table, crs, cause):
     assert result.exit_code == 1
     assert cause in result.stderr
     assert not any(site["position"] for site in listed(sites("--json")).values())
+
+
+def test_names_that_the_locale_cannot_hold_are_escaped(tmp_path, monkeypatch):
+    db = tmp_path / "survey.db"
+    with Survey.open(db, create=True) as survey:
+        survey.sites.record("益城", layout_of("S1", "S2", "S3"))
+        survey.blocks.append([block_at(0)])
+    monkeypatch.setenv("LC_ALL", "C")
+    monkeypatch.setenv("PYTHONUTF8", "0")
+    assert "\\u76ca" in run_onsite("sites", "--db", db).stdout
+    run_onsite("export", "--db", db, "--format", "mseed", "--out", tmp_path)
+    assert (tmp_path / "__" / "layout.csv").exists()
