@@ -51,6 +51,13 @@ def test_a_vertical_without_a_seed_code_is_analysed(tmp_path, layout, truth, cod
     assert found["readings"] == truth["readings"]
 
 
+@pytest.mark.parametrize("unit", ["-", "counts", "µm/s", "mkine", "uV"])
+def test_a_row_of_units_names_no_station(tmp_path, unit):
+    rows = "".join(f"{i / 100:.2f},{i % 7},{i % 5}\n" for i in range(200))
+    (tmp_path / "a.csv").write_text(f"time,S01,S02\ns,{unit},{unit}\n{rows}")
+    assert [each["station"] for each in channels(tmp_path / "a.csv")] == ["S01", "S02"]
+
+
 def expectations(form, entry):
     if form == "win":
         start = entry["start_label_no_zone"]

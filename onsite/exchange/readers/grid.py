@@ -22,6 +22,7 @@ STAMP = re.compile(r"(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}T)?\d\d?:\d\d:\d\d\S*")
 TIME = re.compile(r"t|time(stamp)?|date(time)?|s|secs?|seconds?|utc|epoch|elapsed|zeit|時刻|時間")
 _DATE_THEN_CLOCK = re.compile(r'(\d{1,4}[-/.]\d\d?[-/.]\d{1,4})"?[ ,;\t]+"?(?=\d\d?:\d\d)')
 _UNIT = re.compile(r"\s*[(\[][^)\]]*[)\]]")
+_BARE_UNIT = re.compile(r"-*|counts?|cts|digits?|m?gal|m?kine|[cmnuμ]?m/s.*|[muμ]?(v|g|volts?)")
 _SEED_CODE = re.compile(r"[BCDEGHS][HLNP][ZNE123]", re.IGNORECASE)
 _SPOILT = re.compile(r"|[-+]?(nan|inf)|n/?a|null|#\S+|[(<>~]?[-+]?\d*[.,]\d\S*", re.IGNORECASE)
 _SNIFFED_ROWS = 2000
@@ -136,7 +137,7 @@ def _names(header: list[str], separator: str | None, width: int) -> tuple[str, .
         if len(names) == width + 1 and names[0].casefold() in ("date", "日付"):
             names = names[1:]
         bare = [_UNIT.sub("", name).casefold() for name in names]
-        is_units = all(re.fullmatch(r"|counts?|gal|[cmnuµ]?m/s.*|m?v|g", n) for n in bare[1:])
+        is_units = all(map(_BARE_UNIT.fullmatch, bare[1:]))
         if len(names) != width or re.search("[:=]", "".join(bare)):
             continue
         if not is_units:
