@@ -79,6 +79,14 @@ def test_a_full_result(open_page, survey, device):
     assert_fits(page)
 
 
+@pytest.mark.parametrize("device", [PHONE, JAPANESE_PHONE], ids=["en", "ja"])
+def test_the_search_box_has_room_beside_a_long_heading(open_page, survey, device):
+    staged.record(survey, "Park", staged.full_result())
+    box = open_page("#survey", device).locator(".sv-table-top input")
+    expect(box).to_be_visible()
+    assert box.bounding_box()["width"] >= 150
+
+
 def test_invalid_points_do_not_set_the_scale(open_page):
     curve = {
         "frequency_hz": [0.5, 5, 10, 40],
@@ -135,7 +143,8 @@ def test_each_failure_is_named_with_the_age_of_the_numbers(open_page, survey, ma
 
     staged.beat(survey)
     survey.health.set_sources([SourceHealth(staged.SOURCE, False, "refused")])
-    expect(alerts).to_have_text(f"No link to {staged.SOURCE}: refused")
+    expect(alerts).to_contain_text(f"No link to {staged.SOURCE}. Check its power and cable.")
+    expect(alerts.locator("small")).to_have_text("refused")
 
     staged.beat(survey)
     staged.send(survey, 90, 95, ["S00", "S01", "S03"], Clock.DOUBTFUL)
@@ -257,6 +266,9 @@ def test_a_second_phones_start_shows_the_first_ones_recording(open_page, survey)
     expect(page.locator("#notice")).to_contain_text("already been started")
     expect(page.locator("dialog")).to_have_count(0)
     assert [site.name for site in survey.sites.all()] == ["First"]
+    survey.sites.stop()
+    expect(page.locator("#actions")).to_contain_text("New site")
+    assert page.locator("#notice").is_hidden()
 
 
 def test_taped_sides_are_drawn_and_a_refusal_keeps_the_form(open_page, survey):

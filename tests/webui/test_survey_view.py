@@ -102,7 +102,7 @@ def centre(locator):
 
 def test_an_empty_survey_says_what_to_do_in_japanese(open_tab):
     page = open_tab("survey", PHONE | {"locale": "ja-JP"})
-    expect(page.locator("#survey-panel")).to_contain_text("観測点はまだありません")
+    expect(page.locator("#survey-panel")).to_contain_text("地点はまだありません")
     page.click("#tab-next")
     expect(page.get_by_role("heading", name="提案はまだありません")).to_be_visible()
     keys = "async (url) => Object.keys((await import(url)).default)"

@@ -11,7 +11,7 @@ const RESULT_OLD_AFTER_S = 120;
 
 export function renderAlerts(view) {
   const messages = view.offline ? [contactProblem(view.failure)] : loggerProblems(view.status);
-  fill("alerts", ...messages.map((message) => element("li", "", message)));
+  fill("alerts", ...messages.map((message) => element("li", "", ...[message].flat())));
   show("alerts", messages.length);
 
   const stale = hasNumbers(view.result) && isHeldUp(view) && currentTab() === "live";
@@ -37,7 +37,7 @@ function intakeProblems(status) {
   if (!status.processes.recorder.alive) return stopped(status, "recorder", text.recorderDown);
   if (status.disk.is_full) return [text.diskFull];
   const broken = status.sources.filter((source) => !source.connected);
-  if (broken.length) return broken.map(({ url, detail }) => text.sourceDown(url, detail));
+  if (broken.length) return broken.map(({ url, detail }) => [text.sourceDown(url), element("small", "", detail)]);
   const quiet = quietStations(status);
   return quiet.length ? [text.sensorsQuiet(quiet)] : [];
 }

@@ -25,7 +25,8 @@ export function axis(options) {
 
 // For data plotted against log10 of the frequency.
 export function frequencyAxis(low, high) {
-  const ticks = TICKS_HZ.filter((hz) => hz >= low && hz <= high);
+  const isWide = high / low > 50; // then a phone has no room for 3 beside 2
+  const ticks = TICKS_HZ.filter((hz) => hz >= low && hz <= high && !(isWide && hz % 3 === 0));
   return axis({
     label: text.frequencyAxis,
     size: 26,

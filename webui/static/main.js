@@ -52,7 +52,9 @@ function secondsSince(then) {
 function view() {
   const elapsed = secondsSince(received);
   const offline = failure !== null || elapsed > CONTACT_LOST_S;
-  const notice = secondsSince(told.at) < NOTICE_S ? told.notice : null;
+  // Every notice is about the recording under way, and must not outlive it.
+  const isOver = loaded && snapshot.status?.recording === null;
+  const notice = !isOver && secondsSince(told.at) < NOTICE_S ? told.notice : null;
   return { ...snapshot, chosen, loaded, failure, offline, elapsed, notice };
 }
 

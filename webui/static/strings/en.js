@@ -14,6 +14,8 @@ const ago = (age) => (age === null ? "before the logger last started" : `${unbro
 const depths = (interval) => `${interval.replace("-", "–")} m`;
 const METHODS = { cca: "CCA", "nc-cca": "Noise-compensated CCA" };
 
+const SOILS = { saturated: "saturated soil", dry: "dry soil" };
+
 export default {
   product: "onsite",
   tabs: "Views",
@@ -48,7 +50,7 @@ export default {
     analyst: (detail) => `Analyst: ${detail}`,
   },
   lastSeen: (age) => `Last seen ${ago(age)}.`,
-  sourceDown: (url, detail) => `No link to ${url}${detail ? `: ${detail}` : ""}`,
+  sourceDown: (url) => `No link to ${url}. Check its power and cable.`,
   sensorsQuiet: (stations) => `No data from ${stations.join(", ")}. Check cables and power.`,
   stale: (age) =>
     age === null ? "These numbers predate the last reboot" : `These numbers are ${span(age)} old`,
@@ -93,7 +95,7 @@ export default {
   misfit: (name, percent) => `${name}: ${percent} % off at wavelengths of 13–40 m`,
   noMisfit: (name) => `${name}: cannot be compared at 13–40 m`,
   inversionBasis: (minutes, soil, isMultimode) =>
-    `From ${minutes} min of record. Assumes flat layers, soil “${soil}” and ` +
+    `From ${minutes} min of record. Assumes flat layers, ${SOILS[soil] ?? `soil “${soil}”`} and ` +
     `${isMultimode ? "several modes" : "the fundamental mode"}.`,
   profileNote: "A rough picture of the ground, not an inversion.",
   depthAxis: "Depth (m)",
@@ -222,7 +224,7 @@ export default {
   drawing: "Where each sensor goes",
   metres: (metres) => `${metres} m`,
 
-  menu: "Language and access",
+  menu: "More",
   otherLanguage: "日本語に切り替える",
   getKey: "View only: how to get the key",
   readOnly: "This phone can only watch",

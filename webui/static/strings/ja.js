@@ -11,6 +11,8 @@ const ago = (age) => (age === null ? "ロガーの再起動前" : `${span(age)}�
 const depths = (interval) => `${interval.replace("-", "–")} m`;
 const METHODS = { cca: "CCA法", "nc-cca": "ノイズ補正CCA法", spac: "SPAC法", espac: "ESPAC法", fk: "FK法" };
 
+const SOILS = { saturated: "飽和地盤", dry: "不飽和地盤" };
+
 export default {
   product: "onsite",
   tabs: "画面の切り替え",
@@ -42,7 +44,7 @@ export default {
   analystDown: "解析プログラムが停止しています。結果は更新されません。",
   complaint: { recorder: (detail) => `収録：${detail}`, analyst: (detail) => `解析：${detail}` },
   lastSeen: (age) => `最後の応答は${ago(age)}です。`,
-  sourceDown: (url, detail) => `${url} に接続できません${detail ? `：${detail}` : ""}`,
+  sourceDown: (url) => `${url} に接続できません。電源とケーブルを確認してください。`,
   sensorsQuiet: (stations) => `${stations.join("、")} からデータが届きません。ケーブルと電源を確認してください。`,
   stale: (age) => `表示は${ago(age)}の値です`,
 
@@ -85,7 +87,7 @@ export default {
   misfit: (name, percent) => `${name}：波長13–40 mでの残差 ${percent} %`,
   noMisfit: (name) => `${name}：波長13–40 mでは比較できません`,
   inversionBasis: (minutes, soil, isMultimode) =>
-    `${minutes}分の記録から計算。水平成層、土質「${soil}」、${isMultimode ? "複数のモード" : "基本モード"}を仮定しています。`,
+    `${minutes}分の記録から計算。水平成層、${SOILS[soil] ?? `土質「${soil}」`}、${isMultimode ? "複数のモード" : "基本モード"}を仮定しています。`,
   profileNote: "地盤の目安です。逆解析の結果ではありません。",
   depthAxis: "深さ（m）",
   vsAxis: "Vs（m/s）",
@@ -212,7 +214,7 @@ export default {
   drawing: "センサーの配置図",
   metres: (metres) => `${metres} m`,
 
-  menu: "言語と操作キー",
+  menu: "その他",
   otherLanguage: "Switch to English",
   getKey: "閲覧のみ：操作キーの入手方法",
   readOnly: "この端末は閲覧のみです",

@@ -37,13 +37,14 @@ function colours(section, frame, scale) {
     [...nodes, nodes.at(-1)].map((node, index) => device((node + nodes[Math.max(index - 1, 0)]) / 2));
   const [xs, ys] = [edges(section.distance_m.map(frame.x)), edges(section.depth_m.map(frame.y))];
   const context = canvas.getContext("2d");
-  section.vs_m_s.forEach((row, j) =>
-    row.forEach((velocity, i) => {
-      if (velocity === null) return;
-      context.fillStyle = scale.colour(velocity);
-      context.fillRect(xs[i], ys[j], xs[i + 1] - xs[i], ys[j + 1] - ys[j]);
-    }),
-  );
+  section.distance_m.forEach((_, i) => {
+    const cells = section.vs_m_s.map((row, j) => [row[i], j]).filter(([velocity]) => velocity !== null);
+    // A metre is many pixels deep, and would show as a stripe.
+    const shading = context.createLinearGradient(0, ys[0], 0, ys.at(-1));
+    for (const [velocity, j] of cells) shading.addColorStop(section.depth_m[j] / frame.deepestM, scale.colour(velocity));
+    context.fillStyle = shading;
+    for (const [, j] of cells) context.fillRect(xs[i], ys[j], xs[i + 1] - xs[i], ys[j + 1] - ys[j]);
+  });
   return canvas;
 }
 
