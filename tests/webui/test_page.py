@@ -169,6 +169,21 @@ def test_each_failure_is_named_with_the_age_of_the_numbers(open_page, survey, ma
     expect(page.locator("#verdict-title")).to_have_text("✓ Done")
 
 
+def test_a_spare_source_that_is_down_does_not_hide_the_verdict(open_page, survey, machine):
+    staged.record(survey, "Park", staged.full_result())
+    sources = [SourceHealth(staged.SOURCE, True, ""), SourceHealth("scream://spare", False, "")]
+    survey.health.set_sources(sources)
+    page = open_page()
+    expect(page.locator("#alerts")).to_contain_text("No link to scream://spare")
+    expect(page.locator("#verdict-title")).to_have_text("✓ Done")
+
+    machine.uptime_s += 20
+    staged.beat(survey)
+    survey.health.set_sources(sources)
+    staged.send(survey, 90, 95, ["S00", "S01", "S03"])  # it was S02's after all
+    expect(page.locator("#verdict-title")).to_have_text("Interrupted")
+
+
 def test_losing_contact_is_said_and_recovered_from(open_page, survey):
     staged.record(survey, "School", staged.partial_result())
     staged.record(survey, "Park", staged.full_result(), start_s=100)

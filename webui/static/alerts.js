@@ -57,7 +57,13 @@ export function isHeldUp({ result, status, offline }) {
   if (offline) return true;
   if (result.site !== status.recording) return false;
   const isOld = result.recordings.length > 0 && (result.age_s ?? Infinity) > RESULT_OLD_AFTER_S;
-  return isOld || loggerProblems(status).length > 0;
+  return isOld || loggerProblems(withoutSpareSources(status)).length > 0;
+}
+
+// A sensor that this array leaves out may be switched off, and its link with it.
+function withoutSpareSources(status) {
+  const sources = status.sources.filter((source) => source.connected);
+  return sources.length ? { ...status, sources } : status;
 }
 
 // A result is no fresher than the newest sample, however lately it was computed.
