@@ -11,6 +11,7 @@ import numpy as np
 from scipy.linalg import cho_solve, cholesky
 
 from onsite.array.estimators.points import Points, running_median
+from onsite.array.grid import BAND_WIDTH
 from onsite.array.types import Floats, Ints, Mask
 
 CURVATURE = 0.22  # prior spread of ln c about a power law
@@ -72,11 +73,10 @@ def fit_curve(recordings: Sequence[Points], frequency_hz: Floats) -> Curve | Non
     together = data.source[:, None] == data.source
     # Two points share the smaller bias. A product would claim to know the bias's shape, and the
     # fit would use that shape to move the curve off the points.
-    shared = (
-        np.minimum.outer(data.bias, data.bias) ** 2
-        * np.exp(-0.5 * (lag / BIAS_WIDTH) ** 2)
-        * together
-    )
+    alike = np.exp(-0.5 * (lag / BIAS_WIDTH) ** 2) * together
+    # For the same reason, the bias that all points have is carried through the fit, not fitted.
+    common = data.bias.min() ** 2 * alike
+    shared = np.minimum.outer(data.bias, data.bias) ** 2 * alike - common
     ripple = np.exp(-lag / RIPPLE_WIDTH) * together
     for _ in range(2):
         log_c, covariance, gain = _update(data, log_f[span], log_c, shared, ripple)
@@ -84,7 +84,7 @@ def fit_curve(recordings: Sequence[Points], frequency_hz: Floats) -> Curve | Non
     whole_log_c = np.full(len(log_f), np.nan)
     whole_log_c[span] = log_c
     whole, sampling = np.zeros((2, len(log_f), len(log_f)))
-    whole[span, span] = covariance
+    whole[span, span] = covariance + gain @ common @ gain.T
     sampling[span, span] = (gain * data.sigma**2) @ gain.T
     return Curve(frequency_hz, whole_log_c, whole, sampling, valid)
 
@@ -109,10 +109,11 @@ def _gather(recordings: Sequence[Points]) -> _Data:
 
 
 def _supported(log_f: Floats, measured_log_f: Floats) -> Mask:
-    """The curve is never extrapolated, nor drawn across a wide hole."""
+    """The curve is never drawn beyond the outermost bands, nor across a wide hole."""
     above = np.clip(np.searchsorted(measured_log_f, log_f), 1, len(measured_log_f) - 1)
     low, high = measured_log_f[above - 1], measured_log_f[above]
-    return np.asarray((low <= log_f) & (log_f <= high) & (high - low <= WIDEST_HOLE))
+    inside = (low - BAND_WIDTH / 2 <= log_f) & (log_f <= high + BAND_WIDTH / 2)
+    return np.asarray(inside & (high - low <= WIDEST_HOLE))
 
 
 def _pilot(data: _Data, log_f: Floats) -> Floats:

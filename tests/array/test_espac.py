@@ -73,5 +73,7 @@ def test_synthetic_references(shared, name, tolerance):
     assert np.abs(found).max() <= tolerance
 
 
-def test_a_fan_of_waves_across_a_line_is_refused():
-    assert not espac.estimate(simulated("line", waves=60, spread_deg=60)).valid.any()
+@pytest.mark.parametrize("towards_deg", range(0, 120, 20))
+def test_a_triangle_gives_nothing_beyond_its_first_trough(towards_deg):
+    points = espac.estimate(simulated("triangle", 300, spread_deg=120, towards_deg=towards_deg))
+    assert (np.abs(valid_errors(points)) < 0.15).all()

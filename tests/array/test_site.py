@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 
+from onsite.array.estimators.points import Points
 from onsite.array.recording import analyse_blocks
 from onsite.array.report import site_document
 from onsite.array.settings import Settings
 from onsite.array.site import site_result
+from onsite.array.smoothing import fit_curve
 from onsite.earth.wavefield import graded_dispersion
 from tests.support.arrays import (
     MINI,
@@ -14,6 +16,7 @@ from tests.support.arrays import (
     errors,
     layout_of,
     motion,
+    ring,
     true_readings,
     warned,
 )
@@ -32,7 +35,7 @@ def merged(scale=1.0, noise=0.025):
 
 
 def test_an_array_that_cannot_reach_asks_for_a_triangle_and_the_triangle_finishes_the_site():
-    alone = document_of(as_blocks(motion(noise=0.025)))
+    alone = document_of(as_blocks(motion(noise=0.04)))
     assert errors(alone)["c40"] is None
     assert alone["verdict"]["state"] == "add_array"
     assert "will not reach 40 m here" in alone["verdict"]["message"]
@@ -88,3 +91,21 @@ def test_sigmas_are_calibrated():
         scores += [(e["value"] - truth[name]) / e["sigma"] for name, e in readings.items()]
     assert 0.7 < np.std(scores) < 1.25
     assert abs(np.mean(scores)) < 0.4
+
+
+def test_a_bias_that_all_points_have_does_not_move_the_curve_off_them():
+    hz = np.geomspace(3, 16, 35)
+    velocity_m_s = 150 + 250 / (1 + (hz / 6) ** 8)
+    sigma, bias, valid = np.full(35, 0.01), np.full(35, 0.08), np.ones(35, dtype=bool)
+    points = Points(("spac",), hz, 2 * np.pi * hz / velocity_m_s, sigma, bias, valid)
+    curve = fit_curve([points], hz)
+    assert curve.velocity_m_s == pytest.approx(velocity_m_s, rel=0.03)
+    assert curve.sigma == pytest.approx(0.08, abs=0.01)
+
+
+def test_a_steep_curve_does_not_step_over_40_m():
+    def steep(hz):
+        return 190 + 500 / (1 + (hz / 6.4) ** 12)
+
+    document = document_of(as_blocks(motion(ring(0.45), ground=steep), ring(0.45)), ring(0.45))
+    assert_reads(document, 0.05, true_readings(steep))

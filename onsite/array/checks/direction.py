@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from onsite.array.estimators.line import fan_evidence
 from onsite.array.estimators.points import Points
 from onsite.array.geometry import is_line
 from onsite.array.spectra import CrossSpectra
@@ -9,7 +10,7 @@ from onsite.wording.messages import Notice, say
 
 ONE_SIDED = 0.85
 ONE_SIDED_ON_A_LINE = 0.55  # a lone wave gives 1.4 there: its own wavenumber is overestimated
-BROADSIDE = -0.15  # a fan across the line passes for faster waves with an unevenness below this
+BROADSIDE = 0.01  # evidence for a fan; 60 waves from all sides give as much once in fifty times
 
 
 def check_direction(spectra: CrossSpectra, points: Points) -> list[Notice]:
@@ -27,7 +28,7 @@ def check_direction(spectra: CrossSpectra, points: Points) -> list[Notice]:
             vectors.append(vector / points.wavenumber_rad_m[band])
     share = float(np.median(np.linalg.norm(vectors, axis=1))) if vectors else 0.0
     if on_line:
-        fails = share > ONE_SIDED_ON_A_LINE or points.details.get("unevenness", 0) < BROADSIDE
+        fails = share > ONE_SIDED_ON_A_LINE or fan_evidence(points, spectra) > BROADSIDE
         return [Notice("wavefield", None, say("line_one_sided" if fails else "line"), fails)]
     if share < ONE_SIDED:
         return []

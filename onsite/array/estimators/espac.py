@@ -23,6 +23,9 @@ from onsite.array.types import Floats, Mask
 LONGEST_WAVE_APERTURES = 6.0
 SHORTEST_WAVE_SPACINGS = 2.0
 SEARCH_BEYOND = 2.5  # times the highest valid wavenumber, so that rivals there are seen
+SEARCH_BEYOND_BEFORE_TROUGH = 1.5  # where a trough lies ahead, no further lobe is a rival
+LIKE_SPACINGS = 1.5
+TROUGH_DEPTH = 0.15
 TABLE_SIZE = 320
 SEARCH_PRIOR = 0.3  # weight of the expected amplitude in the search, in pairs
 RIVAL_MISFIT = 1.4
@@ -35,7 +38,6 @@ MAX_ERROR = 0.075  # sigma and bias together, without a line's blindness
 LINE_BIAS = 0.08
 LINE_LONGEST_WAVE_APERTURES = 2.2  # longer waves show only their mean slant to the line
 LINE_LOADING = 0.02
-LINE_FAN_MISFIT = 0.8  # of J0 over that of a fan of waves across the line
 LINE_ONE_SIDEDNESS = 0.35
 STEPS = 3
 
@@ -60,7 +62,9 @@ def estimate(spectra: CrossSpectra) -> Points:
 
     quietest, noise_ceiling = _quietest_band(spectra)
     expected = 1 - noise_ceiling / 2
-    table = np.geomspace(lowest / 8, SEARCH_BEYOND * highest, TABLE_SIZE)
+    unaliased = _before_aliasing(spectra, quietest, spacing_m)
+    beyond = SEARCH_BEYOND if unaliased[-1] else SEARCH_BEYOND_BEFORE_TROUGH
+    table = np.geomspace(lowest / 8, beyond * highest, TABLE_SIZE)
     start, amplitude, alone = _search(spectra, table, expected)
     fit = _converge(spectra, start, amplitude, noise_ceiling, LOADING)
     misfit_bias, unexplained = _misfit(spectra, fit)
@@ -80,15 +84,13 @@ def estimate(spectra: CrossSpectra) -> Points:
         (np.hypot(sigma, bias) <= MAX_ERROR)
         & (one_sided <= (LINE_ONE_SIDEDNESS if line else 1))
         & alone
-        & (np.arange(len(start)) >= quietest)
+        & unaliased
         & (np.abs(fit.step) < 0.03)
         & (running_median(wavenumber) >= lowest)
         & (fit.amplitude >= MIN_AMPLITUDE)
         & (unexplained <= MAX_UNEXPLAINED)
     )
     valid = follow(spectra.frequency_hz, wavenumber, usable, highest)
-    if line and valid.any() and _fan_preference(spectra, wavenumber, valid) > LINE_FAN_MISFIT:
-        valid[:] = False
     bias = np.hypot(bias, LINE_BIAS if line else LEAST_BIAS)
     return Points(("espac",), spectra.frequency_hz, wavenumber, sigma, bias, valid, fit.gradient)
 
@@ -107,6 +109,19 @@ def _quietest_band(spectra: CrossSpectra) -> tuple[int, float]:
     near = _pairs(spectra.distances_m) <= np.median(_pairs(spectra.distances_m))
     agreement = running_median(pairs[:, near].mean(axis=1))
     return int(agreement.argmax()), float(np.clip(1 - agreement.max(), 1e-6, 1))
+
+
+def _before_aliasing(spectra: CrossSpectra, quietest: int, spacing_m: float) -> Mask:
+    """From the quietest band to the first trough of the closest pairs' coherence.
+
+    Waves are under two spacings long by then. Beyond it a few pairs fit longer ones just as well.
+    """
+    closest = _pairs(spectra.distances_m) <= LIKE_SPACINGS * spacing_m
+    agreement = running_median(_pairs(spectra.coherence.real)[:, closest].mean(axis=1))[quietest:]
+    lowest = np.minimum.accumulate(agreement)
+    risen = np.logical_or.accumulate((lowest < 0) & (agreement > lowest + TROUGH_DEPTH))
+    past = (lowest <= lowest[risen.argmax()]) & risen.any()
+    return np.concatenate([np.zeros(quietest, dtype=bool), ~past])
 
 
 def _search(spectra: CrossSpectra, table: Floats, expected: float) -> tuple[Floats, Floats, Mask]:
@@ -214,20 +229,3 @@ def _one_sidedness(spectra: CrossSpectra, fit: _Fit) -> Floats:
     plane = fit.amplitude**2 * ((1 - j0(2 * phase)) / 2).sum(axis=1)
     seen = (_pairs(spectra.coherence.imag) ** 2).sum(axis=1)
     return running_median(np.sqrt(np.minimum(seen / np.maximum(plane, 1e-30), 1)))
-
-
-def _fan_preference(spectra: CrossSpectra, wavenumber: Floats, bands: Mask) -> float:
-    """How much better sin(x) / x fits a line's coherences than J0 does.
-
-    That is the shape of a fan of waves that cross the line broadside. They seem far too fast,
-    and being symmetric they leave no imaginary coherence to give them away.
-    """
-    observed = _pairs(spectra.coherence.real)[bands, None]
-    trials = np.outer(wavenumber[bands], np.geomspace(0.7, 1.6, 24))
-    phase = trials[..., None] * _pairs(spectra.distances_m)
-
-    def misfit(model: Floats) -> float:
-        amplitude = np.clip((observed * model).sum(axis=-1) / (model**2).sum(axis=-1), 0, 1)
-        return float(((observed - amplitude[..., None] * model) ** 2).sum(-1).min(axis=1).sum())
-
-    return misfit(j0(phase)) / max(misfit(np.sinc(phase / np.pi)), 1e-30)

@@ -2,9 +2,11 @@
 
 With waves from all sides but not evenly, the coherence along a line is
 J0(kd) - 2 a J2(kd) + 2 b J4(kd) - ..., where a is the mean of cos 2 azimuth from the line. SPAC
-takes a = 0, and so reads k too high by about a / 2. The longer pairs tell a from k.
+takes a = 0, and so reads k too high by about a / 2. But no wave seems shorter along the line than
+it is. The likelihood of the whole matrix leans on that edge, and hardly on a or b.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -12,46 +14,77 @@ from scipy.special import j0, j1
 
 from onsite.array.estimators.points import Points, running_median
 from onsite.array.spectra import CrossSpectra
-from onsite.array.types import Floats
+from onsite.array.types import Floats, Ints
 
 TRIAL_FACTORS = np.geomspace(0.6, 2.0, 61)
-MIN_KD = 4.5  # across the whole line: J2 must have passed its peak
-MAX_KD = 9.0  # further pairs depend on ever finer detail of the illumination
+TRIAL_STEP = 0.01  # in ln k
+TRIAL_NOISE = np.array([0, 0.01, 0.03, 0.1, 0.25])
+LOADING = 0.01  # real fields depart from the model: the likelihood must not trust it too far
+MIN_KD = 4.5  # across the whole line; longer waves show no edge
+MAX_SPACING_KD = 2.8  # near pi the two edges meet, and J0 flattens
 MIN_BANDS = 5
 MAX_UNEVENNESS = 0.45
 
 
 def allow_for_direction(points: Points, spectra: CrossSpectra, spacing_m: float) -> Points:
     """`points` come from SPAC at `spacing_m`. Bands too long to tell take the nearest a."""
-    bands = np.flatnonzero(points.valid)
-    bands = bands[points.wavenumber_rad_m[bands] * spectra.distances_m.max() > MIN_KD]
+    bands = _short_waves(points, spectra)
     if len(bands) < MIN_BANDS:
         return points
-    first, second = np.triu_indices(len(spectra.stations), 1)
-    apart_m = spectra.distances_m[first, second]
-    coherence = spectra.coherence.real[:, first, second]
-    fits = [_unevenness(points.wavenumber_rad_m[b] * apart_m, coherence[b]) for b in bands]
-    unevenness = np.interp(np.arange(len(points.valid)), bands, running_median(np.array(fits), 9))
-
     seen_kd = np.nan_to_num(points.wavenumber_rad_m * spacing_m, nan=1.0)[:, None]
+    true_kd = _likeliest(points, spectra, bands, j0)[0] * spacing_m
+    fits = (j0(true_kd) - j0(seen_kd[bands, 0])) / (2 * _j2(true_kd))
+    unevenness = np.interp(np.arange(len(points.valid)), bands, running_median(fits))
+
     kd = seen_kd * TRIAL_FACTORS
     gap = j0(kd) - 2 * unevenness[:, None] * _j2(kd) - j0(seen_kd)
     factor = np.array([np.interp(0, np.maximum.accumulate(-row), TRIAL_FACTORS) for row in gap])
+    is_sound = (np.abs(unevenness) < MAX_UNEVENNESS) & (seen_kd[:, 0] * factor < MAX_SPACING_KD)
     return replace(
         points,
         wavenumber_rad_m=points.wavenumber_rad_m * factor,
-        valid=points.valid & (np.abs(unevenness) < MAX_UNEVENNESS),
+        valid=points.valid & is_sound,
         details={"unevenness": round(float(np.median(fits)), 2)},
     )
 
 
-def _unevenness(seen_kd: Floats, coherence: Floats) -> float:
-    near = seen_kd < MAX_KD
-    kd = TRIAL_FACTORS[:, None] * seen_kd[near]
-    weight = 1 / (1 + seen_kd[near] ** 2)
-    shape, rest = -2 * _j2(kd), coherence[near] - j0(kd)
-    unevenness = np.clip((shape * rest) @ weight / (shape**2 @ weight), -1, 1)
-    return float(unevenness[((rest - unevenness[:, None] * shape) ** 2 @ weight).argmin()])
+def fan_evidence(points: Points, spectra: CrossSpectra) -> float:
+    """How much likelier sin(x) / x is than J0: the logarithm, per sensor and average.
+
+    That is the shape of a fan of waves that cross the line broadside. They seem far too fast,
+    and being symmetric they leave no imaginary coherence to give them away.
+    """
+    bands = _short_waves(points, spectra)
+    spacing_m = np.median(np.sort(spectra.distances_m, axis=1)[:, 1])
+    bands = bands[points.wavenumber_rad_m[bands] * spacing_m < MAX_SPACING_KD]
+    if not len(bands):
+        return 0.0
+    even, fan = (_likeliest(points, spectra, bands, shape)[1] for shape in (j0, _sinc))
+    return float(np.mean(even - fan)) / len(spectra.stations)
+
+
+def _short_waves(points: Points, spectra: CrossSpectra) -> Ints:
+    is_short = points.wavenumber_rad_m * spectra.distances_m.max() > MIN_KD
+    return np.flatnonzero(points.valid & is_short)
+
+
+def _likeliest(
+    points: Points, spectra: CrossSpectra, bands: Ints, shape: Callable[[Floats], Floats]
+) -> tuple[Floats, Floats]:
+    """The wavenumbers near the points' that fit best, and their Gaussian -ln likelihoods."""
+    low, high = np.outer(TRIAL_FACTORS[[0, -1]], points.wavenumber_rad_m[bands])
+    trials = np.exp(np.arange(np.log(low.min()), np.log(high.max()), TRIAL_STEP))
+    values, vectors = np.linalg.eigh(shape(trials[:, None, None] * spectra.distances_m))
+    seen = ((spectra.coherence.real[bands, None] @ vectors) * vectors).sum(axis=2) + LOADING
+    noise = TRIAL_NOISE[:, None, None]
+    model = (1 - noise) * values + noise + LOADING
+    cost = (np.einsum("fkj,ekj->fek", seen, 1 / model) + np.log(model).sum(axis=2)).min(axis=1)
+    cost[(trials < low[:, None]) | (trials > high[:, None])] = np.inf
+    return trials[cost.argmin(axis=1)], cost.min(axis=1)
+
+
+def _sinc(x: Floats) -> Floats:
+    return np.asarray(np.sinc(x / np.pi))
 
 
 def _j2(x: Floats) -> Floats:

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import j0
 
 from onsite.array.estimators.points import (
+    DIRECTIONALITY,
     MAX_POINT_SIGMA,
     Points,
     directional_bias,
@@ -23,6 +24,7 @@ from onsite.array.types import Floats, Mask
 
 MAX_BIAS = 0.08
 MAX_PLANE_WAVE_ERROR = 0.15
+LEAST_UNEVEN_SHARE = 0.3
 MAX_NOISE_SHARE = 0.8
 LONGEST_WAVE_RADII = 100.0
 FLATTEST_SLOPE = 0.35  # of the ratio against k, both logarithmic: 2 for long waves
@@ -91,7 +93,11 @@ def solve(
         * max(smooth[quietest], 0)
         * (spectra.frequency_hz[quietest] / spectra.frequency_hz) ** 2
     )
-    direction = line_bias or directional_bias(gradient, smooth_k, spectra)
+    uneven = _uneven_share(ratio, spectra, smooth_k)
+    if uneven is None:
+        direction = line_bias or directional_bias(gradient, smooth_k, spectra)
+    else:
+        direction = directional_bias(gradient, smooth_k, spectra) * uneven / DIRECTIONALITY
     noise_bias = per_power * np.hypot(left_in, missed * steady)
 
     with np.errstate(invalid="ignore", divide="ignore"):
@@ -100,11 +106,13 @@ def solve(
     too_short = (smooth >= np.exp(log_ratio[-1])) | (wavelength_radii < ratio.shortest_wave_radii)
     too_short |= _folded(smooth, quietest, float(np.exp(log_ratio[-1])))
     if ratio.method == "cca":
-        too_short |= smooth > _directional_limit(ratio, spectra.positions_m, log_ratio, log_k)
+        share = np.ones(1) if uneven is None else uneven
+        too_short |= smooth > _directional_limit(ratio, spectra, log_ratio, log_k, share)
     valid = (
         _first_branch(quietest, too_short)
         & np.isfinite(solved)
-        & (wavelength_radii <= LONGEST_WAVE_RADII)
+        # By the next band: on a steep curve, one band is a long step in wavelength.
+        & (np.append(wavelength_radii[1:], 0) <= LONGEST_WAVE_RADII)
         & (running_median(noise_power / (smooth_measured * steady)) <= MAX_NOISE_SHARE)
         & (noise_bias <= MAX_BIAS)
         & (direction <= (line_bias or MAX_BIAS))
@@ -141,24 +149,43 @@ def _table(ratio: Ratio, distances_m: Floats, noise: Noise | None) -> tuple[Floa
     return log_ratio[:end], log_k[:end]
 
 
+def _uneven_share(ratio: Ratio, spectra: CrossSpectra, wavenumber_rad_m: Floats) -> Floats | None:
+    """How much of a triangle's power cannot be waves from all sides. None for other arrays.
+
+    Waves along one axis leave the real coherences a matrix of rank two. So the most that can be
+    even is the least eigenvalue of that matrix against the even one.
+    """
+    sensors = np.flatnonzero(np.diag(ratio.rising))
+    if ratio.method != "cca" or len(sensors) != 3:
+        return None
+    own = spectra.keeping(sensors)
+    even = j0(wavenumber_rad_m[:, None, None] * own.distances_m) + 1e-4 * np.eye(3)
+    whiten = np.linalg.inv(np.linalg.cholesky(even))
+    seen = whiten @ own.coherence.real @ whiten.transpose(0, 2, 1)
+    return running_median(np.clip(1 - np.linalg.eigvalsh(seen)[:, 0], LEAST_UNEVEN_SHARE, 1))
+
+
 def _directional_limit(
-    ratio: Ratio, positions_m: Floats, log_ratio: Floats, log_k: Floats
-) -> float:
-    """The least ratio that one plane wave could give while being misread by too much.
+    ratio: Ratio, spectra: CrossSpectra, log_ratio: Floats, log_k: Floats, share: Floats
+) -> Floats:
+    """The least ratio that is misread by too much, if one plane wave has this share of the power.
 
     A flat triangle gets there early. The linearised bias cannot show it, being worked out at the
     misread wavenumber.
     """
     azimuths = np.pi * np.arange(12) / 12
-    along_m = np.column_stack([np.cos(azimuths), np.sin(azimuths)]) @ positions_m.T
-    plane = np.exp(1j * np.exp(log_k)[:, None, None] * (along_m - along_m[:, :1]))
+    along_m = np.column_stack([np.cos(azimuths), np.sin(azimuths)]) @ spectra.positions_m.T
+    wavenumber, share = np.exp(log_k)[:, None, None], share[:, None, None]
+    plane = np.exp(1j * wavenumber * (along_m - along_m[:, :1]))
+    even = j0(wavenumber * spectra.distances_m)
     rising, steady = (
-        ((plane @ weights) * plane.conj()).sum(axis=-1).real
+        share * ((plane @ weights) * plane.conj()).sum(axis=-1).real
+        + (1 - share) * power(weights, even)[:, None]
         for weights in (ratio.rising, ratio.steady)
     )
     ratios = np.maximum(rising / np.maximum(steady, 1e-9), 1e-30)
     error = np.abs(np.interp(np.log(ratios), log_ratio, log_k) - log_k[:, None])
-    return float(ratios[error > MAX_PLANE_WAVE_ERROR].min(initial=np.inf))
+    return np.asarray(np.where(error > MAX_PLANE_WAVE_ERROR, ratios, np.inf).min(axis=(1, 2)))
 
 
 def _bounded_noise(ratio: Ratio, spectra: CrossSpectra, lowest_ratio: float) -> Noise:
@@ -182,7 +209,9 @@ def _folded(smooth: Floats, quietest: int, limit: float) -> Mask:
     ends = np.flatnonzero(turned | (stalled & (highest > 0.4 * limit)))
     if not len(ends):
         return turned
-    return np.asarray(highest > 0.9 * highest[ends[0]])
+    top = highest[ends[0]]
+    # A ratio that all but reached its limit lost no coherence on the way, and needs less margin.
+    return np.asarray(highest > np.clip(top / limit, 0.9, 0.95) * top)
 
 
 def _first_branch(quietest: int, too_short: Mask) -> Mask:
