@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from onsite.array.geometry import MINIATURE_APERTURE_M
 from onsite.array.grid import Grid
 from onsite.array.segments import State
 from onsite.array.types import Floats, Ints, Mask, Spectra
@@ -17,6 +18,9 @@ BATCH_SEGMENTS = 16
 MIN_SEGMENTS = 4  # fewer cannot tell a disturbed segment from a quiet one
 WIDE_BAND_STARTS = (0.0, 0.08, 0.2, 0.45)  # as shares of the bins
 LOCAL_DISTURBANCE = 3.0  # times the usual incoherent power
+NARROW_BANDS = 12
+BURST_SHARE = 0.4  # of the power at which a whole segment is dropped
+LOPSIDED = 1.5  # times the quieter sensors' rise in power
 FULL_WEIGHT_LEVEL = 2.0
 TINY = 1e-300
 
@@ -30,6 +34,7 @@ class Batch:
     used: int
     matrix: NDArray[np.complex64]  # [band, sensor, sensor]
     bin_power: NDArray[np.float32]
+    calm_share: Floats  # [band], of the used segments that are in the matrix
     scale: float
     level_sum: float
     level_square_sum: float
@@ -68,7 +73,14 @@ def sum_batches(
     scale = np.exp((np.log(usual_power).mean(axis=-1) * members).sum(axis=1) / size)
     scaled = weight[:, None, :] * members[..., None] / scale[:, None, None]
     scaled = np.minimum(scaled, np.finfo(np.float32).max).astype(np.float32)
-    matrix = _band_sums(spectra * np.sqrt(scaled)[..., None], grid)
+    weighted = spectra * np.sqrt(scaled)[..., None]
+    calm_share = np.ones((len(spectra), len(grid.band_starts)))
+    if distances_m.max() > MINIATURE_APERTURE_M:
+        calm = ~_bursts(bin_power, kept, members, BURST_SHARE * transient_ratio**2)
+        weighted *= calm[:, None]
+        calm_bins = (calm & kept[..., None]).sum(axis=1) / np.maximum(kept.sum(axis=1), 1)[:, None]
+        calm_share = np.add.reduceat(calm_bins, grid.band_starts, axis=-1) / grid.band_bins
+    matrix = _band_sums(weighted, grid)
     summed_power = np.einsum("bjs,bjsf->bf", scaled, bin_power)
     typical_incoherence = _quantile(incoherence, kept, 0.5)
     return [
@@ -78,6 +90,7 @@ def sum_batches(
             used=int(kept[i].sum()),
             matrix=matrix[i].copy(),
             bin_power=summed_power[i],
+            calm_share=calm_share[i],
             scale=float(scale[i]),
             level_sum=float(weight[i] @ level[i]),
             level_square_sum=float(weight[i] ** 2 @ level[i] ** 2),
@@ -101,6 +114,23 @@ def _incoherence(spectra: Spectra, power: Floats, starts: Ints, neighbour: Ints)
     product *= spectra
     cross = np.abs(np.add.reduceat(product, starts, axis=-1))
     return np.asarray(np.maximum(1 - (cross / power) * (cross / power[batch, neighbour]), 1e-6))
+
+
+def _bursts(bin_power: NDArray[np.float32], kept: Mask, members: Mask, limit: float) -> Mask:
+    """[batch, segment, bin]. Where waves are short, a footstep shows only by its power.
+
+    It fills a narrow band on the sensors near it, whereas traffic is as loud on all. Only that
+    band is left out: in town, most segments of a wide array have a burst somewhere.
+    """
+    bins = bin_power.shape[-1]
+    edges = np.linspace(0, bins, min(NARROW_BANDS, bins // 16) + 1).astype(int)
+    usual = _quantile(bin_power.astype(float), kept, 0.4) + 1e-100
+    level = np.add.reduceat(bin_power / usual[:, :, None], edges[:-1], axis=-1)
+    level /= _quantile(level, kept, 0.4)[:, :, None] + 1e-100
+    common = _quantile(level.transpose(0, 2, 1, 3), members, 0.3)
+    loudest = (level * members[:, :, None, None]).max(axis=1)
+    is_burst = (loudest > limit) & (loudest > LOPSIDED * common)
+    return np.repeat(is_burst, np.diff(edges), axis=-1)
 
 
 def _quantile(values: Floats, among: Mask, share: float) -> Floats:

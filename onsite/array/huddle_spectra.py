@@ -22,6 +22,7 @@ MIN_SEGMENTS = 10
 MAX_SEGMENTS = 720  # an hour; more would add memory and clock drift, not precision
 SEARCHED_S = 600.0  # of the record, for the rough delay
 MAX_DELAY_S = 60.0
+LOCAL_DISTURBANCE = 2.0  # times the unshared power of the calm segments
 BANDS = 40
 MIN_BAND_BINS = 4
 
@@ -138,11 +139,20 @@ def _quiet_spectra(
     good: Mask = np.all([states == State.GOOD for _, states in found], axis=0)
     _check_enough(int(good.sum()), grid)
     spectra = np.array([own[good] for own, _ in found])
-    power = np.abs(spectra).astype(float) ** 2
-    levels = (power / np.maximum(np.median(power, axis=1, keepdims=True), 1e-100)).mean(axis=2)
+    usual = np.maximum(np.median(np.abs(spectra).astype(float), axis=1, keepdims=True), 1e-50)
+    white = spectra / usual
+    levels = (np.abs(white) ** 2).mean(axis=2)
     quiet = (levels <= ratio**2 * np.median(levels, axis=1, keepdims=True)).all(axis=0)
     _check_enough(int(quiet.sum()), grid)
-    return spectra[:, quiet]
+    return spectra[:, quiet][:, _alike(white[:, quiet], levels[:, quiet])]
+
+
+def _alike(white: Complexes, levels: Floats) -> Mask:
+    """A footstep reaches the sensors unequally, and shows so long before it is loud."""
+    cross = np.abs((white[1:] * white[0].conj()).mean(axis=2))
+    unshared = np.maximum(levels[1:] - cross**2 / levels[0], 1e-6 * levels[1:])
+    excess = (unshared / np.quantile(unshared, 0.15, axis=1, keepdims=True)).max(axis=0, initial=0)
+    return np.asarray(excess <= max(LOCAL_DISTURBANCE, np.sort(excess)[MIN_SEGMENTS - 1]))
 
 
 def _finer_delays_s(spectra: Spectra, grid: Grid) -> tuple[Floats, Ints]:

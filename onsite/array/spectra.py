@@ -9,7 +9,7 @@ import numpy as np
 from onsite.array.batches import Batch
 from onsite.array.geometry import distances_between
 from onsite.array.grid import Grid
-from onsite.array.types import Complexes, Floats, Ints
+from onsite.array.types import Complexes, Floats, Ints, Mask
 
 # Bin-by-segment products per independent average: Hann bins one and two apart correlate in power
 # by 4/9 and 1/36; half-overlapping segments add 0.11 over all bin offsets.
@@ -50,6 +50,9 @@ class CrossSpectra:
             windows=self.windows[:, :, sensors][..., sensors],
         )
 
+    def during(self, windows: Mask) -> "CrossSpectra":
+        return replace(self, windows=self.windows[windows], averages=self.averages * windows.mean())
+
     def corrected(self, gains: Floats, delays_s: Floats) -> "CrossSpectra":
         """Undoes each sensor's gain (negative if reversed) and how late it samples."""
         undo = np.exp(-2j * np.pi * np.outer(self.frequency_hz, delays_s)) / gains
@@ -75,7 +78,8 @@ def pool(
         bin_power += batch.bin_power
     # Kish's effective count: uneven levels make fewer segments carry the sum.
     segments = sum(b.level_sum for b in batches) ** 2 / sum(b.level_square_sum for b in batches)
-    averages = segments * grid.band_bins / HANN_REDUNDANCY
+    calm_share = np.average([b.calm_share for b in batches], 0, [b.used for b in batches])
+    averages = segments * np.maximum(calm_share, 0.01) * grid.band_bins / HANN_REDUNDANCY
     return CrossSpectra(stations, positions_m, _centroids_hz(bin_power, grid), averages, windows)
 
 

@@ -99,3 +99,14 @@ def test_an_array_is_not_a_huddle(radius_m):
 def test_too_short_a_record_is_refused():
     with pytest.raises(InputError, match="five minutes"):
         huddle(side_by_side([1, 1])[:, :3000])
+
+
+def test_faint_footsteps_spoil_nothing():
+    gains, rng, time_s = [1, 1.05, 0.9], np.random.default_rng(1), np.arange(100) / 100
+    samples = side_by_side(gains)
+    for at in rng.integers(0, COUNT - 100, 25):
+        step = np.exp(-time_s / 0.3) * np.sin(2 * np.pi * rng.uniform(5, 30) * time_s)
+        samples[:, at : at + 100] += np.outer(rng.uniform(0, 8000, 3), step)
+    result = huddle(samples)
+    assert [c.gain for c in result.corrections()] == pytest.approx(gains, rel=2e-3)
+    assert not result.findings

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from onsite.array.geometry import find_rings, line_pairs
+from onsite.earth.wavefield import graded_dispersion
 from tests.support.arrays import (
     MINI,
     as_blocks,
@@ -12,10 +13,12 @@ from tests.support.arrays import (
     layout_of,
     motion,
     ring,
+    true_readings,
     warned,
 )
 
 LINE = layout_of([(3 * i, 2.6 * i) for i in range(6)])
+SKEWED = layout_of([(0, 0), (6.6, 0), (2.4, 4.4)])
 BOTH = layout_of([*MINI.positions_m, (3, 1), (9, 1.5), (5.5, 6)])
 
 
@@ -62,11 +65,34 @@ def test_a_line_reads_true_under_even_waves_and_says_what_it_assumes(method):
     assert warned(document) == {("wavefield", None)}
 
 
-@pytest.mark.parametrize(("spread_deg", "towards_deg"), [(40, 0), (100, 139)])
-def test_a_line_withholds_under_waves_from_one_side(spread_deg, towards_deg):
-    document = analysed(LINE, spread_deg=spread_deg, towards_deg=towards_deg)
+@pytest.mark.parametrize("seed", range(6))
+def test_a_line_reads_true_under_a_few_dozen_waves_on_steep_ground(seed):
+    steep = graded_dispersion(110, 700, 50)
+    document = analysed(LINE, seed=seed, ground=steep, seconds=400)
+    assert_reads(document, 0.04, true_readings(steep))
+
+
+@pytest.mark.parametrize(
+    ("method", "spread_deg", "towards_deg"),
+    [("auto", 40, 0), ("auto", 100, 139), ("espac", 60, 139)],
+)
+def test_a_line_withholds_under_waves_from_one_side(method, spread_deg, towards_deg):
+    document = analysed(LINE, method, spread_deg=spread_deg, towards_deg=towards_deg)
     assert set(errors(document).values()) == {None}
     assert "one side" in document["readings"]["c25"]["reason"]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_skewed_triangle_reaches_13_m_under_waves_from_all_sides(seed):
+    assert_reads(analysed(SKEWED, seed=seed, seconds=400), 0.06)
+
+
+def test_footsteps_do_not_pass_for_short_waves_on_a_triangle():
+    samples, rng, time_s = motion(SKEWED), np.random.default_rng(0), np.arange(100) / 100
+    for at in rng.integers(0, 59_900, 150):
+        step = np.exp(-time_s / 0.3) * np.sin(2 * np.pi * rng.uniform(8, 14) * time_s)
+        samples[rng.integers(3), at : at + 100] += 10 * samples[0, :500].std() * step
+    assert_reads(document_of(as_blocks(samples, SKEWED), SKEWED), 0.04)
 
 
 @pytest.mark.parametrize("towards_deg", range(0, 180, 30))
