@@ -4,9 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from onsite.array.checks.clock_steps import Steps, find_steps
 from onsite.array.checks.clocks import ClockFindings, check_clocks
 from onsite.array.checks.direction import check_direction
 from onsite.array.checks.likeness import check_gains, check_noise
+from onsite.array.checks.phases import find_groups
 from onsite.array.checks.placement import check_placement
 from onsite.array.checks.response import check_response
 from onsite.array.estimators.auto import estimate
@@ -29,7 +31,8 @@ class Diagnosis:
     notices: tuple[Notice, ...] = ()
 
 
-def diagnose(spectra: CrossSpectra, settings: Settings) -> Diagnosis:
+def diagnose(recorded: CrossSpectra, settings: Settings, *, is_steady: bool = False) -> Diagnosis:
+    spectra = recorded
     if spectra.distances_m.max() <= SAME_PLACE_M:
         return Diagnosis(say("same_place"), spectra)
     keep, noise, notices = check_noise(spectra)
@@ -39,18 +42,21 @@ def diagnose(spectra: CrossSpectra, settings: Settings) -> Diagnosis:
         return Diagnosis(say("too_few_sensors", count=int(keep.sum())), spectra, (), (*notices,))
     gains, gain_notices = check_gains(spectra)
     spectra = spectra.corrected(gains, np.zeros(len(gains)))
+    groups = find_groups(spectra)
+    if not is_steady and (steps := find_steps(groups)):
+        return _diagnose_rest(recorded, steps, settings)
     if misplaced := check_placement(spectra):
         return Diagnosis(misplaced.phrase, spectra, (), (*notices, misplaced))
-    clocks = check_clocks(spectra)
-    outcome, largest_doubt = _estimate_despite(clocks, settings)
+    clocks = check_clocks(groups, len(gains))
+    outcome, largest_doubt = _estimate_despite(spectra, clocks, settings)
     if clocks.if_it_matters and largest_doubt > MAX_DOUBT:
         clocks = clocks.if_it_matters
-        outcome, _ = _estimate_despite(clocks, settings)
+        outcome, _ = _estimate_despite(spectra, clocks, settings)
     notices += gain_notices + clocks.notices
 
     is_certain = len(clocks.explanations) == 1
     delays_s = clocks.explanations[0] if is_certain else np.zeros(len(gains))
-    spectra = clocks.spectra.retimed(delays_s)
+    spectra = spectra.retimed(delays_s)
     if isinstance(outcome, Points) and is_certain:
         outcome, response_notices = check_response(spectra, outcome)
         notices += response_notices
@@ -62,16 +68,28 @@ def diagnose(spectra: CrossSpectra, settings: Settings) -> Diagnosis:
     return Diagnosis(outcome, spectra, tuple(map(SensorReport, *columns)), (*notices,))
 
 
-def _estimate_despite(clocks: ClockFindings, settings: Settings) -> tuple[Points | Phrase, float]:
+def _diagnose_rest(recorded: CrossSpectra, steps: Steps, settings: Settings) -> Diagnosis:
+    """Starts again: a clock that moves also passes for noise, or for a sensor out of place."""
+    if not steps.steady.any():
+        return Diagnosis(steps.notices[0].phrase, recorded, (), steps.notices)
+    rest = steps.mend(recorded)
+    if len(rest.stations) < MIN_SENSORS:
+        found = Diagnosis(say("too_few_sensors", count=len(rest.stations)), rest)
+    else:
+        found = diagnose(rest, settings, is_steady=True)
+    return replace(found, notices=steps.notices + found.notices)
+
+
+def _estimate_despite(
+    spectra: CrossSpectra, clocks: ClockFindings, settings: Settings
+) -> tuple[Points | Phrase, float]:
     """The points, with the clocks' doubts in their bias; and the most that a doubt moves them."""
     if not clocks.explanations:
         return clocks.notices[-1].phrase, 0.0
-    points = _whichever_holds(
-        [estimate(clocks.spectra.retimed(d), settings) for d in clocks.explanations]
-    )
+    points = _whichever_holds([estimate(spectra.retimed(d), settings) for d in clocks.explanations])
     if isinstance(points, Phrase) or len(clocks.explanations) > 1 or not points.valid.any():
         return points, 0.0
-    others = (estimate(clocks.spectra.retimed(delays_s), settings) for delays_s in clocks.doubts)
+    others = (estimate(spectra.retimed(delays_s), settings) for delays_s in clocks.doubts)
     wavenumbers = [other.wavenumber_rad_m for other in others if isinstance(other, Points)]
     if not wavenumbers:
         return points, 0.0

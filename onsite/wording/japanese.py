@@ -141,6 +141,11 @@ JAPANESE = {
         "GPS の同期と寸法を確認するか、`onsite huddle` を実行してください。"
     ),
     "clock_moved": "時計の飛びかずれのため、記録の {percent} % を除外しました。GPS を確認してください。",
+    "own_clock_moved": (
+        "{station} の時計の飛びかずれのため、記録の {percent} % を除外しました。"
+        "GPS の同期を確認してください。"
+    ),
+    "clock_unsteady": "{station} は時計が飛ぶかずれていくため除外しました。GPS の同期を回復してください。",
     "one_sided": (
         "波は {degrees} 度の一方向から来ています。この配置なら測れますが、"
         "小さな時計のずれが効きます。全 GPS の同期を確認してください。"

@@ -197,6 +197,11 @@ ENGLISH = {
     "clock_moved": (
         "A clock stepped or drifted, and {percent} % of the record is left out. Check the GPS."
     ),
+    "own_clock_moved": (
+        "The clock of {station} stepped or drifted, and {percent} % of the record is left out."
+        " Check its GPS lock."
+    ),
+    "clock_unsteady": "{station} is left out: its clock steps or drifts. Restore its GPS lock.",
     "one_sided": (
         "The waves come from one side, {degrees} degrees. This layout allows for that, but a small"
         " clock error would now matter: check that every GPS is locked."

@@ -106,10 +106,31 @@ def test_two_wrong_clocks_are_not_mended_as_one():
     assert set(errors(document).values()) == {None}
 
 
+@pytest.mark.parametrize(("sensor", "delay_s"), [(0, 0.016), (1, -0.02), (2, 0.03), (0, 0.19)])
+def test_waves_from_all_sides_show_a_triangles_wrong_clock(sensor, delay_s):
+    document = spoilt(sensor, lambda row: delayed(row, delay_s), TRIANGLE)
+    assert warned(document) == {("timing", TRIANGLE.stations[sensor])}
+    assert errors(document)["c40"] == pytest.approx(0, abs=0.04)
+
+
 def test_a_triangle_notices_a_clock_that_passes_for_a_slow_wave():
-    document = spoilt(2, lambda row: delayed(row, 0.03), TRIANGLE)
+    document = spoilt(2, lambda row: delayed(row, 0.12), TRIANGLE, spread_deg=120, towards_deg=70)
     assert ("timing", None) in warned(document)
     assert set(errors(document).values()) == {None}
+
+
+@pytest.mark.parametrize("towards_deg", [0, 50, 115])
+def test_a_fan_of_long_waves_is_not_taken_for_a_triangles_clock(towards_deg):
+    stiff = graded_dispersion(500, 900, 60)
+    samples = motion(TRIANGLE, 200, ground=stiff, spread_deg=100, towards_deg=towards_deg)
+    assert warned(document_of(as_blocks(samples, TRIANGLE), TRIANGLE)) <= {("wavefield", None)}
+
+
+@pytest.mark.parametrize(("layout", "delay_s"), [(MINI, 0.1913), (ring(10), 0.2)])
+def test_a_clock_half_a_period_out_is_not_taken_for_a_reversed_sensor(layout, delay_s):
+    document = spoilt(2, lambda row: delayed(row, delay_s), layout)
+    assert warned(document) == {("timing", "S03")}
+    assert_right_or_withheld(document, 0.08)
 
 
 @pytest.mark.parametrize("delay_s", [0.004, 1.0])
@@ -117,6 +138,37 @@ def test_the_span_after_a_clock_steps_is_left_out(delay_s):
     document = spoilt(2, second_half(lambda row: delayed(row, delay_s)))
     assert document["warnings"]
     assert_reads(document, 0.05)
+
+
+@pytest.mark.parametrize(("layout", "delay_s"), [(MINI, 0.003), (ring(4), 0.03), (TRIANGLE, 0.04)])
+def test_a_clock_that_steps_is_named(layout, delay_s):
+    document = spoilt(0, second_half(lambda row: delayed(row, delay_s)), layout)
+    assert warned(document) == {("timing", "S01")}
+    assert errors(document)["c40"] is not None
+    assert_right_or_withheld(document, 0.06)
+
+
+@pytest.mark.parametrize(("spread_deg", "end_s"), [(360, 0.04), (360, 0.004), (20, 0.005)])
+@pytest.mark.parametrize("sensor", [0, 2])
+def test_a_clock_that_drifts_is_named(sensor, spread_deg, end_s):
+    def drifting(row):
+        fine, at = signal.resample(row, 16 * len(row)), np.arange(len(row))
+        return np.interp(16 * at * (1 + end_s / 600), np.arange(len(fine)), fine)
+
+    document = spoilt(sensor, drifting, spread_deg=spread_deg)
+    assert warned(document) - {("wavefield", None)} == {("timing", MINI.stations[sensor])}
+    assert errors(document)["c13"] is not None
+    assert_right_or_withheld(document, 0.06)
+
+
+@pytest.mark.parametrize("spread_deg", [20, 120])
+@pytest.mark.parametrize("towards_deg", [150, 230, 310])
+def test_a_source_that_moves_is_not_taken_for_a_triangles_clock(spread_deg, towards_deg):
+    halves = [
+        motion(TRIANGLE, 200, spread_deg=spread_deg, towards_deg=d) for d in (30, towards_deg)
+    ]
+    document = document_of(as_blocks(np.hstack(halves), TRIANGLE), TRIANGLE)
+    assert "timing" not in {code for code, _ in warned(document)}
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ PROBE_S = 160  # finds lags of a minute or so, and so GPS time taken for UTC
 BAND_HZ = (1, 20)
 CORRELATION_RATE_HZ = 100
 PEAK_SIGMAS = 10.0
+IN_STEP = 0.9
 SLOWEST_WAVE_M_S = 40.0
 FINE_REACH_S = 0.05  # smaller errors are left to the phases
 
@@ -31,8 +32,11 @@ class Lag:
 
 def could_have_lags(spectra: CrossSpectra) -> bool:
     """False if every sensor is in step with its neighbours, which spares the search."""
-    agreement = best_agreement(np.abs(spectra.coherence.real), neighbours(spectra), bands=11)
-    return bool(agreement.min() < 0.9)
+    # One sign throughout: a lag swings the coherence between both.
+    real, near = spectra.coherence.real, neighbours(spectra)
+    if (agreement := best_agreement(real, near, bands=11)).min() < IN_STEP:
+        agreement = np.maximum(agreement, best_agreement(-real, near, bands=11))
+    return bool(agreement.min() < IN_STEP)
 
 
 def phase_spectrum(blocks: Sequence[Block], start_ns: int) -> Complexes:

@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.ndimage import median_filter
 
+from onsite.array.checks.phases import long_waves, phase_at_rest
+from onsite.array.estimators.points import running_median
 from onsite.array.geometry import MINIATURE_APERTURE_M
 from onsite.array.spectra import CrossSpectra
 from onsite.array.types import Floats, Ints, Mask
@@ -57,10 +59,7 @@ def check_gains(spectra: CrossSpectra) -> tuple[Floats, list[Notice]]:
     bands = np.flatnonzero(in_step > max(0.6, 1 - 3 * (1 - in_step.max()) - 0.01))
     if len(bands) < MIN_BANDS:
         return np.ones(len(spectra.stations)), []
-    # The lowest bands: higher up, a clock error or a wave from one side can also turn the sign.
-    lowest = np.flatnonzero(in_step > 0.6)[:MIN_BANDS]
-    signs = np.where(np.median(spectra.coherence.real[lowest, 0], axis=0) < 0, -1.0, 1.0)
-    signs *= 1 if signs.sum() >= 0 else -1
+    signs = _signs(spectra, np.flatnonzero(in_step > 0.6)[:MIN_BANDS])
     log_gain = np.median(log_gains(spectra, bands), axis=0)
     gains = np.exp(log_gain - np.median(log_gain))
 
@@ -73,6 +72,18 @@ def check_gains(spectra: CrossSpectra) -> tuple[Floats, list[Notice]]:
         if abs(np.log(gain)) > tolerance:
             notices.append(about(station, "gain", "gain", ratio=round(float(gain), 2)))
     return signs * gains, notices
+
+
+def _signs(spectra: CrossSpectra, lowest: Ints) -> Floats:
+    """From the lowest bands that are in step: higher up, waves from one side also turn the sign."""
+    is_reversed = np.median(spectra.coherence.real[lowest, 0], axis=0) < 0
+    bands = long_waves(running_median(np.abs(spectra.coherence).min(axis=(1, 2))), 0.6)
+    if is_reversed.any() and bands.sum() >= MIN_BANDS:
+        # So does a clock that is half a period out, but its phase runs on with frequency.
+        phase = np.unwrap(np.angle(spectra.coherence[bands, 0]), axis=0)
+        is_reversed &= np.cos(phase_at_rest(phase, spectra.frequency_hz[bands])) < 0
+    signs = np.where(is_reversed, -1.0, 1.0)
+    return signs if signs.sum() >= 0 else -signs
 
 
 def log_gains(spectra: CrossSpectra, bands: Ints) -> Floats:

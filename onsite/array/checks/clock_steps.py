@@ -1,0 +1,117 @@
+"""Clocks that step or drift within a recording, from the phases of its windows of time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from onsite.array.checks.phases import Group, long_waves
+from onsite.array.estimators.points import running_median
+from onsite.array.spectra import CrossSpectra, normalise
+from onsite.array.types import Complexes, Floats, Mask
+from onsite.wording.messages import Notice, about, say
+
+MIN_WINDOWS = 3  # that agree; with fewer, the clock also moves too far within each
+# Of the difference between the windows, what one clock may leave unexplained. A triangle has no
+# other evidence, and a source that changes can come within 5 %.
+MENDED_SHARE, TRIANGLE_MENDED_SHARE = 0.15, 0.02
+NOTABLE_SHARE = 0.25  # fewer odd windows, which no clock explains, are only a disturbance
+
+
+@dataclass(frozen=True)
+class Steps:
+    steady: Mask  # the windows that can be used
+    notices: tuple[Notice, ...]
+    station: str | None = None
+    late_s: Floats | None = None  # the station's, in each window; None if it must be left out
+
+    def mend(self, spectra: CrossSpectra) -> CrossSpectra:
+        alone = np.array([name == self.station for name in spectra.stations])
+        if self.late_s is None:
+            return spectra.keeping(np.flatnonzero(~alone)).during(self.steady)
+        windows = _retimed(spectra.windows, spectra.frequency_hz, self.late_s, alone)
+        return replace(spectra, windows=windows).during(self.steady)
+
+
+def find_steps(groups: Sequence[Group]) -> Steps | None:
+    return next(filter(None, map(_steps_in, groups)), None)
+
+
+def _steps_in(group: Group) -> Steps | None:
+    delays_s = group.weight @ group.delays_s(normalise(group.spectra.windows[:, group.bands]))
+    if group.has_closure:
+        shown_s = delays_s @ group.projector / np.diag(group.projector).max()
+    else:
+        shown_s = delays_s - np.roll(delays_s, 1, axis=1)
+    steady, is_closed = _steady_windows(shown_s, 1.5 * group.tolerance_s)
+    if steady.all():
+        return None
+    sensor = _moved(group, delays_s, steady)
+    percent, act = round(100 * (1 - steady.mean())), bool(steady.mean() < 0.5)
+    if sensor is None:
+        if not group.has_closure:  # the waves may as well have changed
+            return None
+        notice = Notice("timing", None, say("clock_moved", percent=percent), act)
+        is_notable = steady.mean() < 1 - NOTABLE_SHARE
+        return Steps(steady & (steady.sum() >= MIN_WINDOWS), (notice,) * bool(is_notable))
+    station = group.spectra.stations[sensor]
+    # Only waves from all sides show which part of a triangle's record is right.
+    if steady.sum() < MIN_WINDOWS or not (group.has_closure or is_closed):
+        notice = about(station, "timing", "clock_unsteady", act=True)
+        return Steps(np.ones_like(steady), (notice,), station)
+    notice = about(station, "timing", "own_clock_moved", act=act, percent=percent)
+    return Steps(steady, (notice,), station, _drift_s(group, delays_s, steady, sensor))
+
+
+def _drift_s(group: Group, delays_s: Floats, steady: Mask, sensor: int) -> Floats:
+    """A drifting clock is out even in the windows that agree. Zero if it only stepped."""
+    own = group.projector[sensor]
+    if own[sensor] < 1e-3:
+        return np.zeros(len(steady))
+    late_s = delays_s @ own / own[sensor]
+    early, later = map(np.median, np.array_split(late_s[steady], 2))
+    return np.asarray(late_s * (abs(later - early) > group.tolerance_s / 2))
+
+
+def _steady_windows(shown_s: Floats, tolerance_s: float) -> tuple[Mask, bool]:
+    """The windows that agree with one another: those that show no delay, if there are enough."""
+    if len(shown_s) <= MIN_WINDOWS:
+        return np.ones(len(shown_s), dtype=bool), True
+    # From second differences, so that a drift does not pass for jitter.
+    jitter_s = np.median(np.abs(np.diff(shown_s, 2, axis=0)).max(axis=1)) / np.sqrt(3)
+    reach_s = max(tolerance_s, 6 * jitter_s)
+    closed = np.abs(shown_s).max(axis=1) < reach_s
+    agree = np.abs(shown_s[:, None] - shown_s).max(axis=2) < reach_s
+    largest = agree[agree.sum(axis=1).argmax()]
+    is_closed = closed.sum() >= max(0.25 * len(closed), MIN_WINDOWS) and not agree.all()
+    return (closed if is_closed else largest), bool(is_closed)
+
+
+def _moved(group: Group, delays_s: Floats, steady: Mask) -> int | None:
+    """The one sensor whose retiming makes the odd windows like the steady ones, if there is one."""
+    own = group.spectra
+    usual = normalise(own.windows[steady].sum(axis=0))
+    likeness = running_median(np.abs(usual).min(axis=(1, 2)))
+    bands = long_waves(likeness, 0.4)
+    odd, usual = own.windows[~steady][:, bands], usual[bands]
+    averages = own.averages[bands] * steady.mean() * (1 - steady.mean())
+    chance = float(((1 - np.abs(usual) ** 2).sum(axis=(1, 2)) / averages).sum())
+
+    def mismatch(windows: Complexes) -> float:
+        return float((np.abs(normalise(windows.sum(axis=0)) - usual) ** 2).sum())
+
+    change_s = delays_s[~steady] - delays_s[steady].mean(axis=0)
+    left = []
+    for alone in np.eye(len(own.stations), dtype=bool):
+        late_s = change_s[:, alone][:, 0] - change_s[:, ~alone].mean(axis=1)
+        left.append(mismatch(_retimed(odd, own.frequency_hz[bands], late_s, alone)))
+    best, second = np.sort(left)[:2]
+    before = mismatch(odd)
+    share = MENDED_SHARE if group.has_closure else TRIANGLE_MENDED_SHARE
+    is_clear = 2 * best < min(second, before) and best < chance + share * before
+    return int(np.argmin(left)) if is_clear else None
+
+
+def _retimed(windows: Complexes, frequency_hz: Floats, late_s: Floats, alone: Mask) -> Complexes:
+    undo = np.exp(-2j * np.pi * late_s[:, None, None] * frequency_hz[:, None] * alone)
+    return np.asarray(windows * undo[..., :, None] * undo[..., None, :].conj())
