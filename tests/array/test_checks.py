@@ -203,6 +203,13 @@ def test_a_noisy_sensor_is_named():
     assert_right_or_withheld(document, 0.08)
 
 
+@pytest.mark.parametrize(("sensor", "amplitude"), [(0, 0.9), (2, 0.3)])
+def test_a_noisy_sensor_is_left_out_of_a_wider_ring(sensor, amplitude):
+    document = spoilt(sensor, lambda row: row + amplitude * np.roll(row, 20_000), ring(4))
+    assert warned(document) == {("noise", MINI.stations[sensor])}
+    assert errors(document)["c40"] == pytest.approx(0, abs=0.04)
+
+
 @pytest.mark.parametrize(
     ("order", "words"),
     [([1, 0, 2, 3], "S02 behaves as the centre"), ([0, 1, 1, 3], "same samples")],

@@ -12,6 +12,7 @@ from onsite.wording.messages import Notice, about, say
 
 GAIN_TOLERANCE = 0.04
 WIDE_GAIN_TOLERANCE = 0.25  # the ground itself amplifies differently a few metres on
+EVEN_SPACING_M = 12.0  # further apart, sensors also stand among different sources
 NEIGHBOURS = 3
 MIN_BANDS = 3
 
@@ -40,8 +41,9 @@ def check_noise(spectra: CrossSpectra) -> tuple[Mask, Floats, list[Notice]]:
         return np.ones(len(own), dtype=bool), own, [Notice("noise", None, phrase, usual > 0.1)]
     dead = unshared > 0.7
     noisy = (own > 8 * usual) & (own > (0.004 if miniature else 0.4))
-    spare = len(own) - dead.sum() > 3
-    left_out = dead | (noisy & (own > 30 * usual) & (own > 0.02) & spare & miniature)
+    stands_out = (own > 30 * usual) & (own > 0.02) & (miniature or _evenly_spaced(spectra))
+    noisy |= stands_out
+    left_out = dead | (stands_out & (len(own) - dead.sum() > 3))
     notices = []
     for sensor in np.flatnonzero(dead | noisy):
         station, times = spectra.stations[sensor], round(own[sensor] / usual)
@@ -51,6 +53,12 @@ def check_noise(spectra: CrossSpectra) -> tuple[Mask, Floats, list[Notice]]:
             key = "noisy_left_out" if left_out[sensor] else "noisy"
             notices.append(about(station, "noise", key, act=True, times=times))
     return ~left_out, own, notices
+
+
+def _evenly_spaced(spectra: CrossSpectra) -> bool:
+    """Otherwise a sensor may share less with its neighbours only because they are further off."""
+    nearest_m = np.sort(spectra.distances_m, axis=1)[:, 1]
+    return bool(nearest_m.max() <= min(2 * nearest_m.min(), EVEN_SPACING_M))
 
 
 def check_gains(spectra: CrossSpectra) -> tuple[Floats, list[Notice]]:

@@ -5,9 +5,11 @@ from scipy.special import j0
 
 from onsite.array.checks.phases import MIN_BANDS, Group
 from onsite.array.estimators.points import running_median
+from onsite.array.geometry import flatness
 
 SLOWEST_LONG_WAVE_M_S = 60.0
 FASTEST_FALSE_WAVE_M_S = 700.0
+MIN_FLATNESS = 0.5  # on a flatter triangle, a fan of waves across it can look the same
 SHORT_WAVE_COHERENCE = 0.45  # the mean of the pairs; waves from all sides get there at kd = 1.6
 SHORT_WAVE_REACH = 2.0  # times that frequency: well into the trough of J0
 TRIAL_KD = np.arange(0.05, 6, 0.05)
@@ -24,6 +26,8 @@ def evening_delay(group: Group) -> tuple[int, float] | None:
     and a delay only turns it. From one side it stays large.
     """
     own, (first, second) = group.spectra, np.triu_indices(3, 1)
+    if flatness(own.positions_m) < MIN_FLATNESS:
+        return None
     pairs = own.coherence[:, first, second]
     start = int(group.bands.argmax())
     short = running_median(np.abs(pairs).mean(axis=1))[start:] < SHORT_WAVE_COHERENCE
