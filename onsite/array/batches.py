@@ -5,6 +5,7 @@ a live update does not grow, and the order in which blocks arrived cannot matter
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -147,11 +148,8 @@ def _excess(values: Floats, usual: Floats, members: Mask) -> Floats:
 
 
 def _band_sums(spectra: Spectra, grid: Grid) -> NDArray[np.complex64]:
-    batches, sensors = spectra.shape[:2]
-    conjugate = spectra.conj()
-    sums = np.empty((batches, len(grid.band_starts), sensors, sensors), dtype=np.complex64)
-    for j in range(sensors):
-        by_bin = (spectra[:, j, None] * conjugate[:, j:]).sum(axis=2)
-        sums[:, :, j, j:] = np.add.reduceat(by_bin, grid.band_starts, axis=-1).transpose(0, 2, 1)
-        sums[:, :, j + 1 :, j] = sums[:, :, j, j + 1 :].conj()
-    return sums
+    batches, sensors, segments, bins = spectra.shape
+    rows = spectra.swapaxes(2, 3).reshape(batches, sensors, -1)  # each band is one stretch
+    columns = rows.conj().swapaxes(1, 2)
+    edges = (segments * np.append(grid.band_starts, bins)).tolist()
+    return np.stack([rows[..., a:b] @ columns[:, a:b] for a, b in pairwise(edges)], axis=1)

@@ -43,11 +43,15 @@ class CrossSpectra:
         return distances_between(self.positions_m)
 
     def keeping(self, sensors: Sequence[int] | Ints) -> "CrossSpectra":
+        count, rows = len(self.stations), np.asarray(sensors, dtype=int)
+        if np.array_equal(rows, np.arange(count)):
+            return self
+        flat = self.windows.reshape(*self.windows.shape[:2], count**2)
         return replace(
             self,
             stations=tuple(self.stations[sensor] for sensor in sensors),
             positions_m=self.positions_m[sensors],
-            windows=self.windows[:, :, sensors][..., sensors],
+            windows=flat.take(count * rows[:, None] + rows, axis=2),
         )
 
     def during(self, windows: Mask) -> "CrossSpectra":
