@@ -114,7 +114,7 @@ def report(trials: list[Trial]) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--records", type=int, default=200)
+    parser.add_argument("--records", type=int, default=150)
     parser.add_argument("--first-seed", type=int, default=10_000, help="development used 0-99")
     parser.add_argument("--noise", type=float, default=1e-3)
     options = parser.parse_args()
