@@ -5,7 +5,7 @@ instead of keeping one. cho_iwata.py has the paper's own set-up.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,6 +31,7 @@ MULTIMODE_ODDS = 1 / 3
 MEASURED_MULTIMODE_ODDS = 1.0  # surface sources excite every mode
 LEAST_SIGMA = 0.02  # neighbouring points share their errors, and the soil law is a guess
 SOIL_SIGMA = 0.03  # what a wrong Vp and density do to every layer alike
+OTHER_SOIL_SIGMAS = 2.0  # nothing in a noisy curve tells dry ground from saturated
 MOST_POINTS = 48
 ABIC_TEMPERATURE = 2.0  # Laplace's approximation overstates the evidence
 REFIT_REACH = 0.5  # of the posterior's sigma, as the data have been used once
@@ -58,6 +59,7 @@ def invert(
     wavefields: Sequence[Wavefield] = WAVEFIELDS,
     *,
     allow_buried: bool = True,
+    is_soil_known: bool = False,
 ) -> Profile:
     """Turn `allow_buried` off for a curve measured at the surface, which cannot have seen a mode
     that runs in a buried layer, and is as likely as not to hold higher modes."""
@@ -85,6 +87,10 @@ def invert(
     # Averaging blurs the contacts, and with them the curve. A short step restores the fit.
     nearby = priors.around(mean, REFIT_REACH**2 * covariance, thickness_m)
     [refitted] = posteriors(data, soil, wavefield, nearby, thickness_m, LEAST_SIGMA)
+    covariance += SOIL_SIGMA**2
+    if not is_soil_known:
+        shift = _soil_shift(data, soil, wavefield, refitted.log_vs, thickness_m)
+        covariance += np.outer(shift, shift) / OTHER_SOIL_SIGMAS**2
     details = {
         "setup": "default",
         "wavefield_weights": _shares(weights, [each.wavefield for each in candidates]),
@@ -92,7 +98,7 @@ def invert(
         "buried_weight": round(float(weights @ [each.is_buried for each in candidates]), 3),
     }
     model = soil.model(thickness_m, np.exp(refitted.log_vs))
-    return gaussian_profile(curve, soil, wavefield, model, covariance + SOIL_SIGMA**2, details)
+    return gaussian_profile(curve, soil, wavefield, model, covariance, details)
 
 
 def _candidates(
@@ -118,6 +124,18 @@ def _candidates(
         ]
         found = (_Candidate(wavefield, ground, odds / len(fits), fit) for fit in fits)
         yield from (each for each in found if may_bury or not each.is_buried)
+
+
+def _soil_shift(
+    curve: ObservedCurve, soil: Soil, wavefield: Wavefield, log_vs: Floats, grid_m: Floats
+) -> Floats:
+    """How far ln Vs would move if the ground were dry."""
+    prior = replace(priors.graded(curve, grid_m)[-1], mean=log_vs)
+    own, rival = (
+        next(posteriors(curve, each, wavefield, prior, grid_m, LEAST_SIGMA))
+        for each in (soil, SOILS["dry"])
+    )
+    return rival.log_vs - own.log_vs
 
 
 def _shares(weights: Floats, names: Sequence[str]) -> dict[str, float]:

@@ -27,7 +27,7 @@ INDEPENDENT_POINTS = 20  # closer points on a curve share their errors
 PERFECT_FIT = 0.003  # of the expected misfit: a closer fit is no better
 MOST_CANDIDATES = 20_000
 CELL = 0.08  # in ln Vs: models that are closer at every depth count as one
-CHANNEL_CONTRAST = 1.3
+CHANNEL_CONTRAST, DEEP_CHANNEL_CONTRAST = 1.3, 2.5
 MOST_MEMBERS = 1000
 LISTED_MODELS = 100
 HISTORY_STEPS = 80
@@ -63,7 +63,7 @@ def ensemble_profile(
     members, misfits = _members(target.curve, searches, limit, deepest_m)
 
     # A stiff crust over a channel can mimic any curve with a mode that the surface never feels.
-    is_plausible = _has_channel(model.layers[None]) | ~_has_channel(members)
+    is_plausible = (_channels(model.layers[None]) | ~_channels(members)).all(axis=0)
     if is_plausible.any():
         members, misfits = members[is_plausible], misfits[is_plausible]
 
@@ -111,11 +111,12 @@ def average_vs_m_s(stack: Floats, top_m: float, base_m: float) -> Floats:
     return np.asarray((base_m - top_m) / (within_m / stack[..., VS]).sum(axis=1))
 
 
-def _has_channel(stack: Floats) -> Any:
-    """Whether the slowest layer lies under much stiffer ground."""
+def _channels(stack: Floats) -> Any:
+    """[kind, model]: the slowest layer lies under stiffer ground; any lies under far stiffer."""
     vs_m_s = stack[..., VS]
-    above = np.arange(vs_m_s.shape[1]) <= vs_m_s.argmin(axis=1)[:, None]
-    return (vs_m_s * above).max(axis=1) > CHANNEL_CONTRAST * vs_m_s.min(axis=1)
+    contrast = np.maximum.accumulate(vs_m_s, axis=1) / vs_m_s
+    of_slowest = contrast[np.arange(len(stack)), vs_m_s.argmin(axis=1)]
+    return np.array([of_slowest > CHANNEL_CONTRAST, contrast.max(axis=1) > DEEP_CHANNEL_CONTRAST])
 
 
 def _members(

@@ -12,6 +12,7 @@ from onsite.errors import InputError
 from onsite.inversion import ga_details
 from onsite.inversion.averaging import average_by_depth
 from onsite.inversion.ensemble import PERFECT_FIT, ensemble_profile, expected_misfit
+from onsite.inversion.exact import exact_model
 from onsite.inversion.problem import Observations, Options, Progress
 from onsite.inversion.profile import UNSTATED_SIGMA, Profile, check_curve
 from onsite.inversion.searches.base import Objective, Trials, no_progress, run_seeds
@@ -69,7 +70,7 @@ def invert(
     observations = replace(observations, spacings_m=_spacings_m(observations, options))
     if name := _stated_misfit(observations, options):
         fit = _fit(name, observations, space, options, progress)
-        return _profile(fit, space, options, {name: fit})
+        return _profile(fit, space, observations, options, {name: fit})
     fits = {}
     fit = fits["fundamental"] = _fit(
         "fundamental", observations, space, options, lambda share: progress(share / 4)
@@ -81,7 +82,7 @@ def invert(
         if rival.least.min() < CLEARLY_BETTER * fit.least.min():
             fit = rival
     progress(1.0)
-    return _profile(fit, space, options, fits)
+    return _profile(fit, space, observations, options, fits)
 
 
 def _stated_misfit(observations: Observations, options: Options) -> str | None:
@@ -202,7 +203,11 @@ def _at_wetness(residuals: Objective, wetness: float, unit: Floats) -> Floats:
 
 
 def _profile(
-    fit: _Fit, space: AroundReference, options: Options, tried: dict[str, _Fit]
+    fit: _Fit,
+    space: AroundReference,
+    observations: Observations,
+    options: Options,
+    tried: dict[str, _Fit],
 ) -> Profile:
     """Of the trials' average; or of the best trial, where the average does not fit as they do."""
     winners = space.stack(np.array([run.best for run in fit.runs]))
@@ -212,6 +217,8 @@ def _profile(
     average_misfit = float(fit.searched.misfits(average.layers[None])[0])
     average_fits = average_misfit <= fit.limit(SLACK)
     model = average if average_fits else Model(winners[fit.least.argmin()])
+    exact = exact_model(observations, options, model) if fit.name == "fundamental" else None
+    model = exact or model
     details = {
         "setup": "paper" if options.paper else "default",
         "misfit": fit.name,
@@ -219,6 +226,7 @@ def _profile(
         **ga_details.of_average(
             average, winners, fit.least, is_averaged, average_misfit, average_fits
         ),
+        **(ga_details.OF_EXACT if exact else {}),
         **ga_details.of_search(space, fit.runs, _sizes(options)[1]),
         **ga_details.of_wavefield(fit.target, model),
     }

@@ -21,6 +21,10 @@ from onsite.inversion.targets.spac import SpacCoefficients
 
 Details = dict[str, Any]
 DRAWN_FREQUENCIES = 80
+OF_EXACT = {
+    "reported": "exact fit",
+    "summary": "The curve has no noise. This is its exact fit, with Vp and density as unknowns.",
+}
 
 
 def rounded(values: ArrayLike) -> Any:

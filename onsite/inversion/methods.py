@@ -24,7 +24,8 @@ def _by_abic(observations: Observations, options: Options, progress: Progress) -
         b_m = options.b_m or cho_iwata.FIRST_LAYERS_B_M
         return cho_iwata.invert(curve, soil, wavefields, b_m, a)
     allow_buried = options.allow_buried and not observations.is_measured
-    return abic.invert(curve, soil, wavefields, allow_buried=allow_buried)
+    is_known = options.soil is not None and observations.site is None  # a site's is a default
+    return abic.invert(curve, soil, wavefields, allow_buried=allow_buried, is_soil_known=is_known)
 
 
 METHODS: dict[str, Callable[[Observations, Options, Progress], Profile]] = {

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from onsite.earth.curve import ObservedCurve
-from onsite.earth.model import Floats
+from onsite.earth.model import Floats, Model
 from onsite.earth.soils import SOILS
 from onsite.errors import InputError
 from onsite.inversion.abic import MOST_POINTS, thinned
@@ -17,6 +17,7 @@ from onsite.inversion.ensemble import (
     ensemble_profile,
     expected_misfit,
 )
+from onsite.inversion.exact import exact_model
 from onsite.inversion.problem import Observations, Options, Progress
 from onsite.inversion.profile import Profile, check_curve
 from onsite.inversion.searches.base import Trials, no_progress, run_seeds
@@ -69,8 +70,11 @@ def invert(
     searched = [(each, explore(at, each.space)) for at, each in enumerate(layerings)]
     _finish(searched, target)
     chosen, its_runs = _chosen(data, searched)
+    best = Model(chosen.space.stack(_best(its_runs)[None])[0])
+    exact = exact_model(observations, options, best) if isinstance(target, Dispersion) else None
     details = {
         "layering": chosen.name,
+        "is_exact": exact is not None,
         "layering_misfits": {each.name: round(_least(found), 5) for each, found in searched},
         "seed": options.seed,
     }
@@ -79,6 +83,7 @@ def invert(
         target,
         chosen.space,
         its_runs,
+        choice=exact or best,
         wavefield=options.wavefield or "fundamental",
         details=details,
         rivals=[(each.space, found) for each, found in searched if each is not chosen],
@@ -139,8 +144,7 @@ def _finish(searched: list[_Searched], target: _Target) -> None:
         at, space = int(np.argmin([run.misfits.min() for run in runs])), layering.space
         for other, its_runs in searched:
             if other is not layering and other.space.layers == space.layers:
-                start = min(its_runs, key=lambda run: run.misfits.min()).best
-                runs[at] = _polished(runs[at], start, target, space)
+                runs[at] = _polished(runs[at], _best(its_runs), target, space)
         for start in buried_starts(runs, space):
             runs[at] = _polished(runs[at], start, target, space)
         runs[at] = settle(_residuals(target, space), runs[at])
@@ -152,6 +156,10 @@ def _chosen(curve: ObservedCurve, searched: list[_Searched]) -> _Searched:
     needed = plain / CLEAR_GAIN if plain < expected_misfit(curve) else np.inf
     eligible = [pair for pair in searched if not pair[0].surprise or _least(pair[1]) < needed]
     return min(eligible, key=lambda pair: _criterion(curve, *pair))
+
+
+def _best(runs: list[Trials]) -> Floats:
+    return min(runs, key=lambda run: run.misfits.min()).best
 
 
 def _least(runs: list[Trials]) -> float:

@@ -75,9 +75,14 @@ def check_curve(curve: ObservedCurve) -> None:
         )
 
 
+def deepest_seen_m(longest_m: float) -> float:
+    """Below half the longest wave a small sigma is the prior's. The rule's 30 m is checked."""
+    return max(min(DEEPEST_PER_WAVELENGTH * longest_m, INTERVALS_M["0-30"][1]), longest_m / 2)
+
+
 def resolved_depth_m(curve: ObservedCurve, sigma_of: AverageSigma, deepest_m: float = 0) -> float:
     """The greatest depth whose lowest third still has its average known to 20 %."""
-    deepest_m = max(deepest_m, DEEPEST_PER_WAVELENGTH * float(wavelengths_m(curve).max()))
+    deepest_m = max(deepest_m, deepest_seen_m(float(wavelengths_m(curve).max())))
     depths_m = deepest_m * 0.95 ** np.arange(60)
     return next((float(z) for z in depths_m if sigma_of(2 * z / 3, z) <= RESOLVED_SIGMA), 0.0)
 

@@ -17,7 +17,7 @@ from onsite.earth.soils import SOILS
 from onsite.errors import InputError
 from onsite.inversion import abic
 from onsite.inversion.document import profile_document
-from onsite.inversion.profile import DEEPEST_PER_WAVELENGTH, RESOLVED_SIGMA, Profile, wavelengths_m
+from onsite.inversion.profile import RESOLVED_SIGMA, Profile, deepest_seen_m, wavelengths_m
 from onsite.inversion.site_curve import observed_curve, recorded_s, why_no_profile
 from onsite.wording.messages import Phrase, say
 
@@ -81,9 +81,7 @@ def with_shared_errors(profile: Profile, site: SiteResult) -> Profile:
     )
     vs_sigma = np.hypot(profile.vs_sigma, by_layer)
     trusted_m = site.curve.wavelength_m[valid & (shared_curve.sigma <= RESOLVED_SIGMA)]
-    depth_m = min(
-        profile.resolved_depth_m, DEEPEST_PER_WAVELENGTH * float(trusted_m.max(initial=0))
-    )
+    depth_m = min(profile.resolved_depth_m, deepest_seen_m(float(trusted_m.max(initial=0))))
     if profile.method == "joint":  # H/V sees below the curve
         depth_m = profile.resolved_depth_m
     return replace(

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from onsite.earth.curve import ObservedCurve
+from onsite.earth.soils import SOILS
 from onsite.errors import InputError
 from onsite.exchange.curves import read_curve
 from onsite.inversion import abic
@@ -70,6 +71,21 @@ def test_measured_profiles_have_half_the_error_of_the_rule(shared):
         error = np.nan_to_num(abs(value / truth - 1), nan=np.inf)  # withheld counts as wrong
         assert np.median(error) <= np.median(abs(rule / truth - 1)) / 2
         assert np.mean(abs(value - truth) <= 2 * sigma) >= 0.85
+
+
+def test_the_sigma_allows_for_dry_ground_unless_the_soil_is_given():
+    ground = SOILS["dry"].model([4, 8, 12], [150, 260, 420, 700])
+    curve, truth = curve_of(ground, noise=0.01), true_averages(ground)["0-30"]
+    unknown, told = (
+        abic.invert(curve, wavefields=["fundamental"], is_soil_known=is_known)
+        for is_known in (False, True)
+    )
+    error = abs(np.log(true_averages(unknown.model)["0-30"] / truth))
+    assert 2 * told.average_sigma["0-30"] < error < 2 * unknown.average_sigma["0-30"]
+
+
+def test_nothing_is_called_resolved_below_half_of_a_long_wave():
+    assert 30 < quick_document(curve_of(GRADED, waves_m=(4, 300)))["resolved_depth_m"] < 160
 
 
 def test_a_dense_curve_without_sigmas_is_predicted_at_every_point():

@@ -38,6 +38,27 @@ def random_ground(seed):
     return thickness_m, vs_m_s
 
 
+def four_layers(seed):
+    """Saturated, dry or with a water table in turn, and Vp and density that follow no built-in
+    law. Every fifth has a crust."""
+    rng = np.random.default_rng([seed, 5])
+    thickness_m = rng.uniform([1.5, 3, 6], [8, 15, 25])
+    vs_m_s = rng.uniform(70, 260) * np.cumprod([1, *rng.uniform(1.1, 1.9, 3)])
+    if seed % 5 == 4:
+        vs_m_s[[0, 1]] = vs_m_s[[1, 0]]
+    is_dry = np.arange(4) < [0, 4, rng.integers(1, 4)][seed % 3]
+    dry_m_s = vs_m_s * rng.uniform(1.65, 2.4)
+    wet_m_s = np.hypot(rng.uniform(1350, 1600), rng.uniform(1.6, 2.3) * vs_m_s)
+    density = 1750 * (vs_m_s / 150) ** rng.uniform(0, 0.16) * rng.normal(1, 0.015, 4)
+    return Model.of(thickness_m, np.where(is_dry, dry_m_s, wet_m_s), vs_m_s, density)
+
+
+def clean_curve(model):
+    """As a table gives it: to 0.01 m/s, without sigmas."""
+    exact = curve_of(model, noise=0, waves_m=(4, 100))
+    return ObservedCurve(exact.frequency_hz, exact.velocity_m_s.round(2))
+
+
 def curve_of(model, wavefield="fundamental", seed=0, noise=0.03, waves_m=(4, 70)):
     scan_hz = np.geomspace(0.5, 200, 200)
     scan_m = np.minimum.accumulate(predict(model, SATURATED, scan_hz, wavefield)[0] / scan_hz)
