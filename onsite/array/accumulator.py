@@ -14,7 +14,7 @@ from onsite.array.source import Reader
 from onsite.array.types import Floats, Spectra
 
 OPEN_BATCHES = 3  # keep their spectra, so that new blocks transform only new segments
-WORKING_BYTES = 4 << 20  # spectra in hand at once: small enough to stay in the cache
+WORKING_BYTES = 850 << 10  # spectra in hand at once: small enough to stay in the cache
 # Beyond either of these the oldest batches make way, so a logger left running stops growing.
 KEPT_BATCHES = 264  # 3 hours of the shortest usual segments
 KEPT_BYTES = 96 << 20
@@ -96,11 +96,13 @@ class Accumulator:
     def _wanted(self, sensor: int, segments: range) -> list[int]:
         grid = self.plan.grid
         stop = (self.plan.end_ns - grid.origin_ns) // grid.hop_ns - 1
-        return [
+        held = {
             segment
-            for segment in range(segments.start, min(segments.stop, stop))
-            if segment in self._stale[sensor] or segment // BATCH_SEGMENTS not in self._open
-        ]
+            for number in self._open
+            for segment in range(number * BATCH_SEGMENTS, (number + 1) * BATCH_SEGMENTS)
+        }
+        complete = range(segments.start, min(segments.stop, stop))
+        return sorted(set(complete) - (held - self._stale[sensor]))
 
 
 def _consecutive(numbers: Sequence[int], at_most: int) -> Iterator[list[int]]:

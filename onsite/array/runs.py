@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from operator import attrgetter
 
 import numpy as np
 
@@ -20,8 +21,8 @@ class Run:
     starts_ns: list[int] = field(default_factory=list)
     pieces: list[np.ndarray] = field(default_factory=list)
 
-    def samples(self) -> Floats:
-        return np.concatenate(self.pieces, dtype=np.float64)
+    def samples(self) -> np.ndarray:
+        return np.concatenate(self.pieces) if len(self.pieces) > 1 else self.pieces[0]
 
     def locate(self, times_ns: Ints, reference_ns: Ints) -> Floats:
         """Fractional sample numbers of times, each by the clock of the block at its reference.
@@ -29,7 +30,7 @@ class Run:
         Using the nearest block follows drift, and gives the same answer whatever span was read.
         """
         starts_ns = np.array(self.starts_ns)
-        first_samples = np.cumsum([0] + [len(piece) for piece in self.pieces])
+        first_samples = np.cumsum([0, *map(len, self.pieces)])
         block = np.maximum(np.searchsorted(starts_ns, reference_ns, side="right") - 1, 0)
         since_s: Floats = (times_ns - starts_ns[block]) / NS_PER_S
         return np.asarray(first_samples[block] + since_s * self.rate_hz)
@@ -39,20 +40,25 @@ def join_blocks(blocks: Iterable[Block]) -> tuple[list[Run], list[tuple[int, int
     """The runs in time order, and the spans for which two blocks disagree."""
     runs: list[Run] = []
     conflicts = []
-    for block in sorted(blocks, key=lambda block: block.start_ns):
+    last, in_doubt = None, Clock.DOUBTFUL
+    for block in sorted(blocks, key=attrgetter("start_ns")):
         start_ns, end_ns, samples = block.start_ns, block.end_ns, block.samples
-        last = runs[-1] if runs else None
-        if last and last.end_ns - start_ns > NS_PER_S / (2 * block.rate_hz):
+        if (
+            last
+            and last.end_ns > start_ns
+            and last.end_ns - start_ns > NS_PER_S / (2 * block.rate_hz)
+        ):
             repeated = round((last.end_ns - start_ns) * block.rate_hz / NS_PER_S)
             if not _repeats(last, block, repeated):
                 conflicts.append((start_ns, min(last.end_ns, end_ns)))
             start_ns, samples = block.time_ns(repeated), samples[repeated:]
         if not len(samples):
             continue
-        doubtful = block.clock == Clock.DOUBTFUL
+        doubtful = block.clock == in_doubt
         if not (
             last
-            and (last.rate_hz, last.doubtful) == (block.rate_hz, doubtful)
+            and last.rate_hz == block.rate_hz
+            and last.doubtful == doubtful
             and abs(start_ns - last.end_ns) <= JOIN_TOLERANCE_NS
         ):
             last = Run(block.rate_hz, doubtful, end_ns)

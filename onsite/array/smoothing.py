@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import cho_solve, cholesky
+from scipy.linalg import cho_solve
+from scipy.linalg.blas import dtrsv
 
 from onsite.array.estimators.points import Points, running_median
 from onsite.array.grid import BAND_WIDTH
@@ -166,14 +167,13 @@ def _outlier_factor(data: _Data, expected: Floats) -> Floats:
 
 def _likeliest_factor(known: Floats, ripple: Floats, residual: Floats) -> Floats:
     """The Cholesky factor of the data's covariance, with the ripple that explains them best."""
-    best, best_evidence = known, -np.inf
-    for amplitude in RIPPLES:
-        factor = cholesky(known + amplitude**2 * ripple, lower=True, check_finite=False)
-        misfit = residual @ cho_solve((factor, True), residual, check_finite=False)
-        evidence = -misfit / 2 - np.log(np.diag(factor)).sum() - RIPPLE_PENALTY * bool(amplitude)
-        if evidence > best_evidence:
-            best, best_evidence = factor, evidence
-    return best
+    amplitudes = np.array(RIPPLES)
+    factors = np.linalg.cholesky(known + amplitudes[:, None, None] ** 2 * ripple)
+    whitened = np.array([dtrsv(factor.T, residual, trans=1) for factor in factors])
+    evidence = -np.vecdot(whitened, whitened) / 2 - np.log(np.einsum("ajj->aj", factors)).sum(
+        axis=1
+    )
+    return np.asarray(factors[np.argmax(evidence - RIPPLE_PENALTY * (amplitudes > 0))])
 
 
 def interpolation_matrix(at: Floats, nodes: Floats) -> Floats:

@@ -34,6 +34,19 @@ def test_segment_spectra_match_scipy():
     np.testing.assert_allclose(spectra, expected[GRID.first_bin : GRID.stop_bin].T, atol=1e-4)
 
 
+@pytest.mark.parametrize(
+    ("offset", "dtype"), [(8e6, np.int32), (-2.1e9, np.int32), (1e12, np.float64)]
+)
+def test_an_offset_and_a_drift_cost_no_precision(offset, dtype):
+    faint = np.random.default_rng(2).normal(0, 5, 3000).round()
+    plain, shifted = (
+        transform([Block(CHANNEL, START_NS, 100.0, samples.astype(dtype))], GRID, SEGMENTS)
+        for samples in (faint, faint + offset + 20 * np.arange(3000))
+    )
+    assert shifted[1].tolist() == [State.GOOD] * 10
+    np.testing.assert_allclose(shifted[0], plain[0], atol=1e-3)  # of values near 0.3
+
+
 def test_coherence_matches_scipy_band_by_band():
     samples = motion(seconds=16 * 2.56 + 2.56).round()
     result = analyse_blocks(as_blocks(samples), MINI, Settings())

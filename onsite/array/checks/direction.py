@@ -19,14 +19,13 @@ def check_direction(spectra: CrossSpectra, points: Points) -> list[Notice]:
     first, second = np.triu_indices(len(spectra.stations), 1)
     offsets_m = spectra.positions_m[second] - spectra.positions_m[first]
     apart_m = spectra.distances_m[first, second]
-    vectors = []
-    for band in np.flatnonzero(points.valid)[::3]:
-        close = apart_m * points.wavenumber_rad_m[band] < 2  # so that no phase wraps
-        if close.sum() >= (1 if on_line else 3):
-            phase = np.angle(spectra.coherence[band, first[close], second[close]])
-            vector = np.linalg.lstsq(offsets_m[close], phase, rcond=0.1)[0]
-            vectors.append(vector / points.wavenumber_rad_m[band])
-    share = float(np.median(np.linalg.norm(vectors, axis=1))) if vectors else 0.0
+    bands = np.flatnonzero(points.valid)[::3]
+    wavenumber_rad_m = points.wavenumber_rad_m[bands, None]
+    close = apart_m * wavenumber_rad_m < 2  # so that no phase wraps
+    lengths_m = np.angle(spectra.coherence[bands][:, first, second]) / wavenumber_rad_m
+    fitted = np.linalg.pinv(offsets_m * close[..., None], rcond=0.1) @ lengths_m[..., None]
+    vectors = fitted[close.sum(axis=1) >= (1 if on_line else 3), :, 0]
+    share = float(np.median(np.linalg.norm(vectors, axis=1))) if len(vectors) else 0.0
     if on_line:
         fails = share > ONE_SIDED_ON_A_LINE or fan_evidence(points, spectra) > BROADSIDE
         return [Notice("wavefield", None, say("line_one_sided" if fails else "line"), fails)]

@@ -47,7 +47,8 @@ def phase_spectrum(blocks: Sequence[Block], start_ns: int) -> Complexes:
         length = round(PROBE_S * run.rate_hz)
         first = round((start_ns - run.starts_ns[0]) * run.rate_hz / NS_PER_S)
         # Differences shed the offset, so that the probe's ends make no step.
-        steps = np.nan_to_num(np.diff(run.samples()[max(first, 0) : max(first + length, 0)]))
+        samples = run.samples()[max(first, 0) : max(first + length, 0)]
+        steps = np.nan_to_num(np.diff(samples.astype(float)))
         whole = scipy.fft.rfft(np.pad(steps, (max(-first, 0), 0)), length)[bins[0] : bins[-1] + 1]
         spectrum[: len(whole)] += whole
     return np.asarray(spectrum / np.maximum(np.abs(spectrum), 1e-100))

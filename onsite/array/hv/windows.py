@@ -14,15 +14,13 @@ from onsite.array.hv.components import Components
 from onsite.array.runs import join_blocks
 from onsite.array.segments import State, cut, judge
 from onsite.array.settings import Settings
-from onsite.array.types import Floats, Ints
+from onsite.array.types import Floats, Ints, Singles
 
 POINTS = 256
 TAPERED = 0.1  # of a window, both ends together
 PADDING = 2  # so that the narrowest smoothing window still holds several bins
 MIN_CYCLES = 5  # half of SESAME's ten, so that a peak at their limit has its lower flank
 PASSBAND = 0.4  # of the rate; anti-alias filters cut in above
-
-Singles = NDArray[np.float32]
 
 
 @dataclass(frozen=True)
@@ -115,7 +113,7 @@ def _component(
         states[inside] = State.DOUBTFUL if run.doubtful else judge(rows)
         length = rows.shape[1]
         trend, taper = _shapes(length)
-        rows -= (rows @ trend.T) @ trend
+        rows = rows - (rows @ trend.T) @ trend
         bursts[inside] = _loudest(rows, max(round(run.rate_hz), 1))
         spectra = scipy.fft.rfft((rows * taper).astype(np.float32), PADDING * length)
         amplitudes[inside] = np.abs(spectra[:, :bins])
