@@ -133,6 +133,17 @@ def test_a_clock_half_a_period_out_is_not_taken_for_a_reversed_sensor(layout, de
     assert_right_or_withheld(document, 0.08)
 
 
+@pytest.mark.parametrize("share", [0.3, 0.5, 0.6])
+@pytest.mark.parametrize("seconds", [130, 170, 240])
+def test_a_step_in_a_short_record_does_not_pass_for_a_steady_error(seconds, share):
+    samples = cached_motion(MINI, noise=5e-4)[:, : 100 * seconds].copy()
+    step = round(100 * seconds * share)
+    samples[1, step:] = delayed(samples[1], 0.013)[step:]
+    document = document_of(as_blocks(samples))
+    assert "timing" in [warning["code"] for warning in document["warnings"]]
+    assert_right_or_withheld(document, 0.1)
+
+
 @pytest.mark.parametrize("delay_s", [0.004, 1.0])
 def test_the_span_after_a_clock_steps_is_left_out(delay_s):
     document = spoilt(2, second_half(lambda row: delayed(row, delay_s)))

@@ -12,6 +12,7 @@ from onsite.array.types import Complexes, Floats, Mask
 from onsite.wording.messages import Notice, about, say
 
 MIN_WINDOWS = 3  # that agree; with fewer, the clock also moves too far within each
+FEW_WINDOWS = 8  # below it, one step can pass for the scatter between windows
 # Of the difference between the windows, what one clock may leave unexplained. A triangle has no
 # other evidence, and a source that changes can come within 5 %.
 MENDED_SHARE, TRIANGLE_MENDED_SHARE = 0.15, 0.02
@@ -38,12 +39,18 @@ def find_steps(groups: Sequence[Group]) -> Steps | None:
 
 
 def _steps_in(group: Group) -> Steps | None:
-    delays_s = group.weight @ group.delays_s(normalise(group.spectra.windows[:, group.bands]))
+    by_band_s = group.delays_s(normalise(group.spectra.windows[:, group.bands]))
+    delays_s = group.weight @ by_band_s
     if group.has_closure:
-        shown_s = delays_s @ group.projector / np.diag(group.projector).max()
+        closure = group.projector / np.diag(group.projector).max()
+        shown_s = delays_s @ closure
+        jitter_s = _jitter_s(shown_s)
+        if len(shown_s) < FEW_WINDOWS:
+            jitter_s = min(jitter_s, _jitter_between_bands_s(by_band_s @ closure, group.weight))
     else:
         shown_s = delays_s - np.roll(delays_s, 1, axis=1)
-    steady, is_closed = _steady_windows(shown_s, 1.5 * group.tolerance_s)
+        jitter_s = _jitter_s(shown_s)
+    steady, is_closed = _steady_windows(shown_s, max(1.5 * group.tolerance_s, 6 * jitter_s))
     if steady.all():
         return None
     sensor = _moved(group, delays_s, steady)
@@ -73,13 +80,22 @@ def _drift_s(group: Group, delays_s: Floats, steady: Mask, sensor: int) -> Float
     return np.asarray(late_s * (abs(later - early) > group.tolerance_s / 2))
 
 
-def _steady_windows(shown_s: Floats, tolerance_s: float) -> tuple[Mask, bool]:
-    """The windows that agree with one another: those that show no delay, if there are enough."""
+def _jitter_s(shown_s: Floats) -> float:
+    """A drift fills the first differences, and in a short record a step fills the second."""
     if len(shown_s) <= MIN_WINDOWS:
-        return np.ones(len(shown_s), dtype=bool), True
-    # From second differences, so that a drift does not pass for jitter.
-    jitter_s = np.median(np.abs(np.diff(shown_s, 2, axis=0)).max(axis=1)) / np.sqrt(3)
-    reach_s = max(tolerance_s, 6 * jitter_s)
+        return np.inf
+    first_s, second_s = (np.abs(np.diff(shown_s, n, axis=0)).max(axis=1) for n in (1, 2))
+    return float(min(np.median(first_s), np.median(second_s) / np.sqrt(3)))
+
+
+def _jitter_between_bands_s(by_band_s: Floats, weight: Floats) -> float:
+    """Of the calmest window, which a step elsewhere in the record cannot inflate."""
+    scatter_s = by_band_s - (weight @ by_band_s)[:, None]
+    return 2 * float(np.sqrt(weight**2 @ scatter_s**2).max(axis=1).min())
+
+
+def _steady_windows(shown_s: Floats, reach_s: float) -> tuple[Mask, bool]:
+    """The windows that agree with one another: those that show no delay, if there are enough."""
     closed = np.abs(shown_s).max(axis=1) < reach_s
     agree = np.abs(shown_s[:, None] - shown_s).max(axis=2) < reach_s
     largest = agree[agree.sum(axis=1).argmax()]
