@@ -138,6 +138,9 @@ def main(hours: int) -> None:
         print(f"longest {max(delays_s):.1f} s; load average {os.getloadavg()[0]:.1f}")
         peaks_mb = [round(peak_mb(each)) for each in processes]
         print("Peak MB:", *peaks_mb, "in all", sum(peaks_mb))
+        inverting = processes[1].children(recursive=True)
+        print("Peak MB of the analyst's own children:", *(round(peak_mb(p)) for p in inverting))
+        print("Has a profile:", "model" in logger.result()["inversion"])
 
 
 if __name__ == "__main__":
