@@ -138,14 +138,14 @@ def _members(
     edges_m = np.append(0, np.geomspace(waves_m.min() / 2, max(waves_m.max() / 2, deepest_m), 6))
     averages = [average_vs_m_s(stack, *edges_m[at : at + 2]) for at in range(len(edges_m) - 1)]
     firsts = np.unique(np.round(np.log(averages) / CELL), axis=1, return_index=True)[1]
-    kept = _evenly(np.sort(firsts), MOST_MEMBERS)
+    kept = evenly(np.sort(firsts), MOST_MEMBERS)
     return stack[kept], misfits[order][kept]
 
 
 def _acceptable(space: Space, runs: Sequence[Trials], limit: float) -> tuple[Floats, Floats]:
     points = np.vstack([run.points[run.misfits <= limit] for run in runs])
     misfits = np.concatenate([run.misfits[run.misfits <= limit] for run in runs])
-    order = _evenly(np.argsort(misfits, kind="stable"), MOST_CANDIDATES)
+    order = evenly(np.argsort(misfits, kind="stable"), MOST_CANDIDATES)
     return space.stack(points[order]), misfits[order]
 
 
@@ -159,7 +159,7 @@ def _joined(stacks: Sequence[Floats]) -> Floats:
     return np.vstack(padded)
 
 
-def _evenly(items: Any, most: int) -> Any:
+def evenly(items: Any, most: int) -> Any:
     """The first and the last are among them."""
     return items[np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)]
 
@@ -182,7 +182,7 @@ def _history(run: Trials, best: Model) -> dict[str, Any]:
 
 def _listed(target: Target, members: Floats, misfits: Floats) -> list[dict[str, Any]]:
     listed = []
-    for at in _evenly(np.arange(len(members)), LISTED_MODELS):
+    for at in evenly(np.arange(len(members)), LISTED_MODELS):
         is_layer = np.append(members[at, :-1, THICKNESS] > 0, True)
         model = Model(members[at, is_layer])
         values = {"misfit": misfits[at], "layers": model.layers}

@@ -1,7 +1,7 @@
 """The last step for a curve without noise, which resolves Vp and density as well as Vs.
 
 A search that assumes the wrong soil fits such a curve to 0.1 %, with Vs30 up to 14 % out. Only the
-right one fits it to its last digit. A measured curve is never that good, and is left to the search.
+right one fits it to its last digit. Raw measurements are never that good; a smoothed curve may be.
 """
 
 from collections.abc import Sequence
@@ -14,9 +14,10 @@ from scipy.optimize import least_squares
 
 from onsite.earth.curve import ObservedCurve
 from onsite.earth.model import DENSITY, THICKNESS, VP, Floats, Model
-from onsite.earth.modes import solve_modes
 from onsite.earth.soils import SOILS
 from onsite.inversion.averaging import with_layer_count
+from onsite.inversion.ensemble import evenly
+from onsite.inversion.prediction import predict_by_column
 from onsite.inversion.problem import Observations, Options
 
 EXACT = 3e-4  # RMS, relative: rounding to 0.1 m/s stays below it
@@ -89,7 +90,7 @@ def exact_model(observations: Observations, options: Options, found: Model) -> M
     )
     if count < FEWEST_POINTS or any(is_bound):
         return None
-    kept = np.linspace(0, count - 1, min(count, MOST_POINTS)).round().astype(int)
+    kept = evenly(np.arange(count), MOST_POINTS)
     points = ObservedCurve(curve.frequency_hz[kept], curve.velocity_m_s[kept])
     best = _likeliest(points, found, LAYER_COUNTS)
     if best.misfit >= EXACT:
@@ -142,12 +143,11 @@ def _fit(curve: ObservedCurve, ground: _Ground) -> _Fit:
 
 
 def _residuals(curve: ObservedCurve, ground: _Ground, model: Model) -> tuple[Floats, Floats]:
-    """Of ln c, and their slopes by the departures. The half-space's Vs continues a lost mode."""
-    found = solve_modes(model, curve.frequency_hz)
-    is_lost, slopes = np.isnan(found.phase_m_s[0]), np.nan_to_num(found.sensitivity[0])
+    """Of ln c, and their slopes by the departures."""
     dry, wet = (SOILS[name].following(model.vs_m_s) for name in ("dry", "saturated"))
-    by_vs = (slopes * np.where(ground.is_dry[:, None], dry, wet)).sum(axis=-1)
-    by_vs[is_lost, -1] = 1
-    velocity_m_s = np.where(is_lost, model.vs_m_s[-1], found.phase_m_s[0])
+    following = np.where(ground.is_dry[:, None], dry, wet)
+    velocity_m_s, by_vs, slopes = predict_by_column(
+        model, following, curve.frequency_hz, "fundamental"
+    )
     columns = [slopes[:, :-1, THICKNESS], by_vs, slopes[..., VP], slopes[..., DENSITY]]
     return np.log(velocity_m_s / curve.velocity_m_s), np.hstack(columns)

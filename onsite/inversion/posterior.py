@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from onsite.earth.curve import ObservedCurve
-from onsite.earth.model import Floats
+from onsite.earth.model import THICKNESS, Floats
 from onsite.earth.soils import Soil
 from onsite.inversion.marquardt import minimise
-from onsite.inversion.prediction import Wavefield, predict_by_thickness_too
+from onsite.inversion.prediction import Wavefield, predict_by_column
 from onsite.inversion.priors import Prior
 
 STEPS = 20
@@ -44,11 +44,11 @@ def posteriors(
 
     def forward(root: Floats, u: Floats) -> tuple[Floats, Floats]:
         model = soil.model(prior.layering(u[:contacts]), np.exp(log_vs_of(root, u)))
-        velocity_m_s, by_vs, by_thickness = predict_by_thickness_too(
-            model, soil, curve.frequency_hz, wavefield
+        velocity_m_s, by_vs, by_column = predict_by_column(
+            model, soil.following(model.vs_m_s), curve.frequency_hz, wavefield
         )
         stretches = _slopes(lambda x: np.log(prior.layering(x)), u[:contacts])
-        slopes = np.hstack([by_thickness[:, :-1] @ stretches[:-1], by_vs @ root])
+        slopes = np.hstack([by_column[:, :-1, THICKNESS] @ stretches[:-1], by_vs @ root])
         return np.log(curve.velocity_m_s / velocity_m_s) / sigma, slopes / sigma[:, None]
 
     at, departure, variance = prior.start, np.zeros(len(prior.mean)), 1.0

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from onsite.earth.mixture import power_shares
-from onsite.earth.model import THICKNESS, Floats, Model
+from onsite.earth.model import Floats, Model
 from onsite.earth.modes import response_derivatives, solve_modes
 from onsite.earth.soils import Soil
 
@@ -22,13 +22,13 @@ def predict(
     Where the half-space is too slow to trap any mode, its Vs stands in. That is where the
     fundamental mode ended, so a search is led back smoothly.
     """
-    return predict_by_thickness_too(model, soil, frequency_hz, wavefield)[:2]
+    return predict_by_column(model, soil.following(model.vs_m_s), frequency_hz, wavefield)[:2]
 
 
-def predict_by_thickness_too(
-    model: Model, soil: Soil, frequency_hz: Floats, wavefield: Wavefield
+def predict_by_column(
+    model: Model, following: Floats, frequency_hz: Floats, wavefield: Wavefield
 ) -> tuple[Floats, Floats, Floats]:
-    """As `predict`, and then d ln c / d ln thickness."""
+    """As `predict`, given `Soil.following`; then d ln c / d ln of [frequency, layer, column]."""
     if wavefield == "fundamental":
         found = solve_modes(model, frequency_hz, 1)
         velocity_m_s, slopes = found.phase_m_s[0], found.sensitivity[0]
@@ -36,9 +36,9 @@ def predict_by_thickness_too(
         velocity_m_s, slopes = _equivalent(model, frequency_hz)
     is_trapped = np.isfinite(velocity_m_s)
     slopes = np.where(is_trapped[:, None, None], np.nan_to_num(slopes), 0)
-    by_vs = (slopes * soil.following(model.vs_m_s)).sum(axis=-1)
+    by_vs = (slopes * following).sum(axis=-1)
     by_vs[~is_trapped, -1] = 1
-    return np.where(is_trapped, velocity_m_s, model.vs_m_s[-1]), by_vs, slopes[..., THICKNESS]
+    return np.where(is_trapped, velocity_m_s, model.vs_m_s[-1]), by_vs, slopes
 
 
 def _equivalent(model: Model, frequency_hz: Floats) -> tuple[Floats, Floats]:

@@ -4,10 +4,11 @@ from scipy.optimize import least_squares, minimize_scalar
 from scipy.stats import multivariate_normal
 
 from onsite.earth.curve import ObservedCurve
+from onsite.earth.model import THICKNESS
 from onsite.earth.soils import SOILS
 from onsite.inversion import cho_iwata
 from onsite.inversion.marquardt import minimise
-from onsite.inversion.prediction import WAVEFIELDS, predict, predict_by_thickness_too
+from onsite.inversion.prediction import WAVEFIELDS, predict, predict_by_column
 from onsite.inversion.simple_profile import averaged_profile, growing_layers
 from tests.support.inversion import TABLE_1, paper_curve
 
@@ -31,10 +32,12 @@ def test_the_slopes_by_thickness_are_those_of_finite_differences(wavefield):
 
     def at(stretch):
         model = soil.model(stretch * [3, 6, 12], [180, 120, 260, 450])
-        return predict_by_thickness_too(model, soil, frequency_hz, wavefield)
+        return predict_by_column(model, soil.following(model.vs_m_s), frequency_hz, wavefield)
 
     numeric = [np.log(at(step)[0] / at(1 / step)[0]) / 2e-4 for step in np.exp(1e-4 * np.eye(3))]
-    np.testing.assert_allclose(at(np.ones(3))[2][:, :3].T, numeric, rtol=0.01, atol=0.005)
+    np.testing.assert_allclose(
+        at(np.ones(3))[2][:, :3, THICKNESS].T, numeric, rtol=0.01, atol=0.005
+    )
 
 
 @pytest.mark.parametrize(("unknowns", "lambda2"), [(3, 0.1), (8, 1.0), (20, 30.0)])
