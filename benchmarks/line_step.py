@@ -7,7 +7,7 @@ import numpy as np
 from onsite.batch.pool import open_pool
 from onsite.line.invert import invert_line
 from onsite.line.section import Section
-from tests.support.slope import BASE_M_S, NEAR_M, PAPER, SOIL_M_S, Experiment, noisy
+from tests.support.slope import BASE_M_S, PAPER, SOIL_M_S, Experiment, noisy
 
 THIN_M, THICK_M = 8.0, 16.0  # of the soil, before and after the step
 
@@ -25,11 +25,6 @@ class BuriedStep(Experiment):
             right_vs_m_s=vs_m_s[:, 1],
         )
 
-    def rms_error(self, section: Section) -> float:
-        middles_m = (section.edges_m[1:] + section.edges_m[:-1]) / 2
-        errors = np.log(section.vs_m_s / self.truth().vs_m_s[:, (middles_m > 0).astype(int)])
-        return float(np.sqrt(np.mean(errors[:, np.abs(middles_m) <= NEAR_M] ** 2)))
-
 
 def main() -> None:
     step = BuriedStep(tuple(np.arange(-27.0, 28, 6)), replace(PAPER, surface_m=()))
@@ -37,7 +32,7 @@ def main() -> None:
         data = step.data(pool.results)
         for name, values in ("Exact data", data), ("10 % noise", noisy(data, seed=0)):
             result = invert_line(step.sites(values), step.options, pool.results)
-            flat, final = step.rms_error(result.start), step.rms_error(result.final)
+            flat, final = step.error(result.start), step.error(result.final)
             print(f"{name}: Vs error 1-D {flat:.1%}, section {final:.1%}, ratio {final / flat:.2f}")
             print(*(f"  ! {warning}" for warning in result.warnings), sep="\n")
 

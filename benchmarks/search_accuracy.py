@@ -32,9 +32,10 @@ GROUNDS = {
 def report(method: str, grounds: dict[str, Model], noise: float) -> None:
     rows = []
     for seed, (name, model) in enumerate(grounds.items()):
-        curve = clean_curve(model)
         if noise:
             curve = curve_of(model, seed=seed, noise=noise, waves_m=(4, 100))
+        else:
+            curve = clean_curve(model)
         started_s = time.process_time()
         found = run_method(method, Observations(curve), Options(threads=1))[1]["avs"]["0-30"]
         value, sigma = np.array([found["value"], found.get("sigma")], dtype=float)

@@ -77,8 +77,10 @@ class Experiment:
 
     def error(self, section: Section, layers: slice = ALL_LAYERS) -> float:
         """The RMS of ln (Vs / true Vs) over the cells near the slope."""
-        is_near = np.abs(section.edges_m[1:] + section.edges_m[:-1]) / 2 <= NEAR_M
-        errors = np.log(section.vs_m_s / self.true_vs_m_s[:, None])
+        middles_m, truth = (section.edges_m[1:] + section.edges_m[:-1]) / 2, self.truth()
+        is_near = np.abs(middles_m) <= NEAR_M
+        true_m_s = np.column_stack([truth.column(x_m).vs_m_s[:-1] for x_m in middles_m])
+        errors = np.log(section.vs_m_s / true_m_s)
         return float(np.sqrt(np.mean(errors[layers, is_near] ** 2)))
 
 
