@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
 
+from onsite.array.remembering import remembered
 from onsite.array.types import Floats, Ints
 
 MIN_SENSORS = 3
@@ -43,12 +43,11 @@ def is_line(positions_m: Floats) -> bool:
 
 def find_rings(positions_m: Floats) -> list[Ring]:
     """Rings around central sensors, then the remaining sensors if they lie on one circle."""
-    return list(_rings_at(positions_m.astype(float).tobytes()))
+    return list(_rings(positions_m))
 
 
-@lru_cache(maxsize=32)  # every check and estimator asks, at every update
-def _rings_at(coordinates: bytes) -> list[Ring]:
-    positions_m = np.frombuffer(coordinates).reshape(-1, 2)
+@remembered  # every check and estimator asks, at every update
+def _rings(positions_m: Floats) -> list[Ring]:
     if len(positions_m) < 3 or flatness(positions_m) < MIN_RING_FLATNESS:
         return []
     rings: list[Ring] = []

@@ -1,7 +1,5 @@
 """Which places are the same, and which are next to each other."""
 
-from collections.abc import Callable
-from functools import lru_cache, wraps
 from typing import Any
 
 import numpy as np
@@ -9,6 +7,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 from scipy.spatial import Delaunay, KDTree, QhullError
 
+from onsite.array.remembering import remembered
 from onsite.array.types import Floats
 
 Indices = NDArray[np.intp]
@@ -16,28 +15,12 @@ Indices = NDArray[np.intp]
 ONE_PLACE_M = 3.0  # neither a GPS nor a 40 m wave tells two such places apart
 
 
-def _remembered(function: Callable[[Floats], Indices]) -> Callable[[Floats], Indices]:
-    """A plan asks about the same places many times, and a new result moves none of them."""
-
-    @lru_cache(maxsize=8)
-    def of_bytes(packed: bytes) -> Indices:
-        indices = function(np.frombuffer(packed).reshape(-1, 2))
-        indices.flags.writeable = False
-        return indices
-
-    @wraps(function)
-    def remembering(xy_m: Floats) -> Indices:
-        return of_bytes(np.asarray(xy_m, dtype=float).tobytes())
-
-    return remembering
-
-
 def distinct(xy_m: Floats) -> Indices:
     """The first point at each place."""
     return np.unique(leaders(xy_m))
 
 
-@_remembered
+@remembered  # a plan asks about the same places many times, and a new result moves none of them
 def leaders(xy_m: Floats) -> Indices:
     """For each point, the first point at its place."""
     leader = np.full(len(xy_m), -1, dtype=np.intp)
@@ -59,7 +42,7 @@ def nearest(xy_m: Floats, among_m: Floats) -> tuple[Floats, Indices]:
     return distance_m, index
 
 
-@_remembered
+@remembered
 def triangles(xy_m: Floats) -> Indices:
     try:
         corners: Indices = Delaunay(xy_m).simplices
@@ -72,7 +55,7 @@ def chain(order: Indices) -> Indices:
     return np.column_stack([order[:-1], order[1:]])
 
 
-@_remembered
+@remembered
 def neighbour_pairs(xy_m: Floats) -> Indices:
     """Pairs with no third point between them: none inside the circle that they span."""
     corners = triangles(xy_m)

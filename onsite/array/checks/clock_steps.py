@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from onsite.array.checks.phases import Group, long_waves
-from onsite.array.estimators.points import running_median
+from onsite.array.checks.phases import Group, least_coherence, long_waves
 from onsite.array.spectra import CrossSpectra, normalise
 from onsite.array.types import Complexes, Floats, Mask
 from onsite.wording.messages import Notice, about, say
@@ -107,8 +106,7 @@ def _moved(group: Group, delays_s: Floats, steady: Mask) -> int | None:
     """The one sensor whose retiming makes the odd windows like the steady ones, if there is one."""
     own = group.spectra
     usual = normalise(own.windows[steady].sum(axis=0))
-    likeness = running_median(np.abs(usual).min(axis=(1, 2)))
-    bands = long_waves(likeness, 0.4)
+    bands = long_waves(least_coherence(usual), 0.4)
     odd, usual = own.windows[~steady][:, bands], usual[bands]
     averages = own.averages[bands] * steady.mean() * (1 - steady.mean())
     chance = float(((1 - np.abs(usual) ** 2).sum(axis=(1, 2)) / averages).sum())

@@ -3,8 +3,7 @@
 import numpy as np
 from scipy.ndimage import median_filter
 
-from onsite.array.checks.phases import long_waves, phase_at_rest
-from onsite.array.estimators.points import running_median
+from onsite.array.checks.phases import least_coherence, long_waves, phase_at_rest
 from onsite.array.geometry import MINIATURE_APERTURE_M
 from onsite.array.spectra import CrossSpectra
 from onsite.array.types import Floats, Ints, Mask
@@ -85,7 +84,7 @@ def check_gains(spectra: CrossSpectra) -> tuple[Floats, list[Notice]]:
 def _signs(spectra: CrossSpectra, lowest: Ints) -> Floats:
     """From the lowest bands that are in step: higher up, waves from one side also turn the sign."""
     is_reversed = np.median(spectra.coherence.real[lowest, 0], axis=0) < 0
-    bands = long_waves(running_median(np.abs(spectra.coherence).min(axis=(1, 2))), 0.6)
+    bands = long_waves(least_coherence(spectra.coherence), 0.6)
     if is_reversed.any() and bands.sum() >= MIN_BANDS:
         # So does a clock that is half a period out, but its phase runs on with frequency.
         phase = np.unwrap(np.angle(spectra.coherence[bands, 0]), axis=0)

@@ -65,11 +65,16 @@ def find_groups(spectra: CrossSpectra) -> list[Group]:
     groups = []
     for sensors in members:
         own = spectra.keeping(sensors)
-        likeness = running_median(np.abs(own.coherence).min(axis=(1, 2)))
+        likeness = least_coherence(own.coherence)
         bands = long_waves(likeness, min(LONG_WAVE_COHERENCE, likeness.max() - 0.1))
         if bands.sum() >= MIN_BANDS and likeness.max() >= 0.7:
             groups.append(Group(sensors, own, likeness, bands, _off_plane(own.positions_m)))
     return groups
+
+
+def least_coherence(coherence: Complexes) -> Floats:
+    """Of any pair in each band, smoothed."""
+    return running_median(np.abs(coherence).min(axis=(1, 2)))
 
 
 def long_waves(likeness: Floats, floor: float) -> Mask:
