@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 NS_PER_S = 1_000_000_000
+_DIRECTION_LETTERS = {"UD": "Z", "NS": "N", "EW": "E"}
 
 Samples = NDArray[np.int32] | NDArray[np.float32] | NDArray[np.float64]
 
@@ -29,10 +30,14 @@ class Channel:
     code: str
 
     @property
+    def lettered_code(self) -> str:
+        """In capitals, and ending in the direction's letter even if the code names it in words."""
+        return _DIRECTION_LETTERS.get(self.code.upper(), self.code.upper())
+
+    @property
     def is_vertical(self) -> bool:
         """A channel with no code is taken as vertical, as a bare column of text is."""
-        code = self.code.upper()
-        return code in {"", "UD"} or code[-1] in "ZUV3"
+        return self.lettered_code[-1:] in {"", "Z", "U", "V", "3"}
 
     def __str__(self) -> str:
         return f"{self.network}.{self.station}.{self.location}.{self.code}"

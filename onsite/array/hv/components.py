@@ -10,7 +10,6 @@ from firmware_bridge.block import Channel
 from onsite.array.source import Catalogue
 
 HORIZONTAL_PAIRS = ("NE", "12", "XY")
-DIRECTION_NAMES = {"UD": "Z", "NS": "N", "EW": "E"}
 
 
 class Components(NamedTuple):
@@ -20,7 +19,7 @@ class Components(NamedTuple):
 
     @property
     def faces_north(self) -> bool:
-        return _code(self.first)[-1:] == "N"
+        return self.first.lettered_code[-1:] == "N"
 
 
 def sensors_by_centrality(catalogue: Catalogue) -> list[Components]:
@@ -42,7 +41,7 @@ def sensors_by_centrality(catalogue: Catalogue) -> list[Components]:
 
 def what_is_missing(channels: set[Channel]) -> str:
     """In words, for a station whose channels make up no sensor."""
-    letters = {_code(channel)[-1:] for channel in channels}
+    letters = {channel.lettered_code[-1:] for channel in channels}
     pair = max(HORIZONTAL_PAIRS, key=lambda pair: len(letters & set(pair)))
     absent = [letter for letter in pair if letter not in letters]
     missing = [] if any(channel.is_vertical for channel in channels) else ["the vertical (Z)"]
@@ -55,16 +54,12 @@ def what_is_missing(channels: set[Channel]) -> str:
 
 def three_component_sensors(channels: Collection[Channel]) -> list[Components]:
     """Components differ in their last letter alone: a ratio across instruments means nothing."""
-    by_name = {replace(channel, code=_code(channel)): channel for channel in channels}
+    by_name = {replace(channel, code=channel.lettered_code): channel for channel in channels}
     found = []
     for vertical in (channel for channel in channels if channel.is_vertical):
-        stem = _code(vertical)[:-1]
+        stem = vertical.lettered_code[:-1]
         for pair in HORIZONTAL_PAIRS:
             first, second = (by_name.get(replace(vertical, code=stem + end)) for end in pair)
             if first and second:
                 found.append(Components(vertical, first, second))
     return found
-
-
-def _code(channel: Channel) -> str:
-    return DIRECTION_NAMES.get(channel.code.upper(), channel.code.upper())
