@@ -96,13 +96,11 @@ class Accumulator:
     def _wanted(self, sensor: int, segments: range) -> list[int]:
         grid = self.plan.grid
         stop = (self.plan.end_ns - grid.origin_ns) // grid.hop_ns - 1
-        held = {
+        return [
             segment
-            for number in self._open
-            for segment in range(number * BATCH_SEGMENTS, (number + 1) * BATCH_SEGMENTS)
-        }
-        complete = range(segments.start, min(segments.stop, stop))
-        return sorted(set(complete) - (held - self._stale[sensor]))
+            for segment in range(segments.start, min(segments.stop, stop))
+            if segment in self._stale[sensor] or segment // BATCH_SEGMENTS not in self._open
+        ]
 
 
 def _consecutive(numbers: Sequence[int], at_most: int) -> Iterator[list[int]]:

@@ -40,21 +40,17 @@ def join_blocks(blocks: Iterable[Block]) -> tuple[list[Run], list[tuple[int, int
     """The runs in time order, and the spans for which two blocks disagree."""
     runs: list[Run] = []
     conflicts = []
-    last, in_doubt = None, Clock.DOUBTFUL
     for block in sorted(blocks, key=attrgetter("start_ns")):
         start_ns, end_ns, samples = block.start_ns, block.end_ns, block.samples
-        if (
-            last
-            and last.end_ns > start_ns
-            and last.end_ns - start_ns > NS_PER_S / (2 * block.rate_hz)
-        ):
+        last = runs[-1] if runs else None
+        if last and last.end_ns - start_ns > NS_PER_S / (2 * block.rate_hz):
             repeated = round((last.end_ns - start_ns) * block.rate_hz / NS_PER_S)
             if not _repeats(last, block, repeated):
                 conflicts.append((start_ns, min(last.end_ns, end_ns)))
             start_ns, samples = block.time_ns(repeated), samples[repeated:]
         if not len(samples):
             continue
-        doubtful = block.clock == in_doubt
+        doubtful = block.clock == Clock.DOUBTFUL
         if not (
             last
             and last.rate_hz == block.rate_hz

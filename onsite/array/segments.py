@@ -46,7 +46,7 @@ def transform(
             spectra[inside] = _spectra(motion, lag, grid)
     for start_ns, end_ns in conflicts:
         states[(starts_ns < end_ns) & (starts_ns + 2 * grid.hop_ns > start_ns)] = State.MISSING
-    spectra[states != State.GOOD.value] = 0
+    spectra[states != State.GOOD] = 0
     return spectra, states
 
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from scipy.ndimage import median_filter
 from scipy.special import j0
 
 from onsite.array.spectra import CrossSpectra
-from onsite.array.types import Floats, Ints, Mask
+from onsite.array.types import Floats, Mask
 
 MAX_POINT_SIGMA = 0.3
 # A real wavefield lies between even illumination and one plane wave.
@@ -37,13 +37,7 @@ class Points:
 
 def running_median(values: Floats, size: int = 5) -> Floats:
     """Validity is judged on this: judging each point by its own noise would bias the survivors."""
-    # scipy's filter takes four times as long to set up as this takes in all.
-    return np.sort(values[_neighbours(len(values), size)], axis=1)[:, size // 2]
-
-
-@lru_cache(maxsize=64)
-def _neighbours(count: int, size: int) -> Ints:
-    return np.clip(np.arange(count)[:, None] + np.arange(size) - size // 2, 0, count - 1)
+    return np.asarray(median_filter(values, size=size, mode="nearest"))
 
 
 def sampling_sigma(gradient: Floats, spectra: CrossSpectra) -> Floats:
